@@ -1,0 +1,50 @@
+import { ErrorHandler, inject, Injector, NgZone, PendingTasks, untracked } from '@angular/core';
+import { Host } from '../transaction/environment';
+
+/** Ties the core to Angular's zone, pending tasks and error handler. Needs an injection context. */
+export function angularHost(onError: ((error: unknown) => void) | undefined): Host {
+  const zone = inject(NgZone);
+  const tasks = inject(PendingTasks);
+  const injector = inject(Injector);
+  let handler: ErrorHandler | undefined;
+  let busy = 0;
+  let endTask: () => void;
+
+  // Not at construction, as an ErrorHandler may itself inject the database; and not only at the
+  // failure, as the injector may be destroyed by then.
+  const findHandler = (): ErrorHandler => {
+    try {
+      return (handler ??= injector.get(ErrorHandler));
+    } catch {
+      return new ErrorHandler();
+    }
+  };
+  const inside = (work: () => void): void => {
+    zone.run(() => {
+      untracked(work);
+    });
+  };
+
+  return {
+    outside: (work) => zone.runOutsideAngular(() => untracked(work)),
+    inside,
+    busy() {
+      if (!busy++) {
+        if (!onError) findHandler();
+        endTask = tasks.add();
+      }
+      return () => {
+        if (!--busy) endTask();
+      };
+    },
+    report(error) {
+      // In a microtask of its own, so that a handler that throws cannot stop other work.
+      queueMicrotask(() => {
+        inside(() => {
+          if (onError) onError(error);
+          else findHandler().handleError(error);
+        });
+      });
+    },
+  };
+}

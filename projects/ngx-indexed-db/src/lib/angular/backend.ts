@@ -1,0 +1,26 @@
+import { inject, InjectionToken, PLATFORM_ID } from '@angular/core';
+import { IndexedDBBackend } from '../transaction/environment';
+
+/**
+ * The IndexedDB implementation in use: the browser's own, or `null` where there is none. Provide it
+ * to run on another.
+ */
+export const INDEXED_DB_BACKEND = new InjectionToken<IndexedDBBackend | null>(
+  'INDEXED_DB_BACKEND',
+  {
+    factory: () => {
+      if (isServer()) return null;
+      try {
+        return (indexedDB as IDBFactory | undefined) ? { indexedDB, IDBKeyRange } : null;
+      } catch {
+        // The global is missing, or a sandboxed frame forbids reading it.
+        return null;
+      }
+    },
+  },
+);
+
+/** What `isPlatformServer` does, without a dependency on `@angular/common`. */
+export function isServer(platform: unknown = inject(PLATFORM_ID, { optional: true })): boolean {
+  return platform === 'server';
+}

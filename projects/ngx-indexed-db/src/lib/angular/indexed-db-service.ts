@@ -1,0 +1,82 @@
+import { Signal } from '@angular/core';
+import { Observable } from 'rxjs';
+import { IndexedDBStatus } from '../connection/connection';
+import { DatabaseInfo } from '../connection/database-info';
+import {
+  AnySchema,
+  DatabaseSchema,
+  IndexesOf,
+  StoreName,
+  StoresCallback,
+} from '../connection/schema';
+import { Store } from '../live/live-store';
+import { Emitted } from '../transaction/follow';
+
+/**
+ * One database. Everything it returns is cold: each subscription is one transaction, and
+ * transactions take effect in the order of their subscriptions.
+ *
+ * Injecting this class gives the first database of the nearest injector that provides one. For a
+ * particular database, typed by its schema, use {@link injectIndexedDB}.
+ *
+ * @example
+ * ```ts
+ * inject(IndexedDBService)
+ *   .openStore('people', (store) => store.insert(ada))
+ *   .subscribe((key) => console.log('committed', key));
+ * ```
+ */
+export abstract class IndexedDBService<Schema extends DatabaseSchema<Schema> = AnySchema> {
+  /** The state of the connection. */
+  abstract readonly status: Signal<IndexedDBStatus>;
+
+  /**
+   * Runs `callback` in one transaction, all or nothing, and emits what it gives. In `'readwrite'`,
+   * the default, nothing is emitted before the commit.
+   */
+  abstract openStore<Name extends StoreName<Schema>, Result>(
+    name: Name,
+    callback: StoresCallback<Schema, [Name], Result>,
+    mode?: 'readonly' | 'readwrite',
+  ): Observable<Emitted<Result>>;
+
+  /** Like `openStore`, with several stores in the order named. */
+  abstract openStores<const Names extends readonly StoreName<Schema>[], Result>(
+    names: Names,
+    callback: StoresCallback<Schema, Names, Result>,
+    mode?: 'readonly' | 'readwrite',
+  ): Observable<Emitted<Result>>;
+
+  /** Like `openStore`, with every store, sorted by name. */
+  abstract openAllStores<Result>(
+    callback: StoresCallback<AnySchema, string[], Result>,
+    mode?: 'readonly' | 'readwrite',
+  ): Observable<Emitted<Result>>;
+
+  /** A store to use one call at a time, with the row type that you state. */
+  abstract store<Row = Schema[keyof Schema]['value']>(
+    name: string extends keyof Schema ? string : never,
+  ): Store<Row, Schema[keyof Schema]['key']>;
+  /** A store of the schema to use one call at a time, and to watch. */
+  abstract store<Name extends StoreName<Schema>>(
+    name: Name,
+  ): Store<Schema[Name]['value'], Schema[Name]['key'], IndexesOf<Schema[Name]>>;
+
+  /** Runs `callback` read-only now, and again after each commit that touches one of the stores. */
+  abstract watch<const Names extends readonly StoreName<Schema>[], Result>(
+    names: Names,
+    callback: StoresCallback<Schema, Names, Result>,
+  ): Observable<Emitted<Result>>;
+
+  /** Emits the database's version and the definitions of its stores. */
+  abstract databaseInfo(): Observable<DatabaseInfo>;
+
+  /** Emits when the transactions started so far have ended, whether or not they succeeded. */
+  abstract flush(): Observable<undefined>;
+
+  /** Waits for running work, then closes the connection. The next use opens it again. */
+  abstract closeDatabase(): Observable<undefined>;
+
+  /** Waits for running work, then deletes the database. The next use creates it again. */
+  abstract deleteDatabase(): Observable<undefined>;
+}

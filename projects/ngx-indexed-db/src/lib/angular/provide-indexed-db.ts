@@ -1,0 +1,73 @@
+import {
+  EnvironmentProviders,
+  inject,
+  InjectionToken,
+  makeEnvironmentProviders,
+} from '@angular/core';
+import { DatabaseDefinition, Definition } from '../connection/definition';
+import { DatabaseSchema } from '../connection/schema';
+import { IndexedDBError, invalidArgument } from '../errors';
+import { createService } from './database-service';
+import { IndexedDBService } from './indexed-db-service';
+import { checkOptions, IndexedDBOptions } from './options';
+
+type ServiceToken = InjectionToken<IndexedDBService>;
+
+/** The tokens of the databases that one injector provides, in order. */
+const PROVIDED = new InjectionToken<ServiceToken[]>('IndexedDB databases');
+
+const tokens = new WeakMap<Definition, ServiceToken>();
+
+function tokenFor(definition: unknown): ServiceToken {
+  if (!(definition instanceof Definition)) {
+    throw invalidArgument('A definition', 'from connection()', definition);
+  }
+  const token = tokens.get(definition) ?? new InjectionToken(`IndexedDB "${definition.name}"`);
+  tokens.set(definition, token);
+  return token;
+}
+
+/**
+ * Provides a database, in an application's or a route's `providers`. Call it once for each database.
+ *
+ * @example
+ * ```ts
+ * bootstrapApplication(App, { providers: [provideIndexedDB(appDatabase)] });
+ * ```
+ */
+export function provideIndexedDB<Schema extends DatabaseSchema<Schema>>(
+  definition: DatabaseDefinition<Schema>,
+  options: IndexedDBOptions = {},
+): EnvironmentProviders {
+  const token = tokenFor(definition);
+  checkOptions(options);
+  return makeEnvironmentProviders([
+    {
+      provide: token,
+      useFactory: () => createService(definition as unknown as Definition, options),
+    },
+    { provide: PROVIDED, useValue: token, multi: true },
+    { provide: IndexedDBService, useFactory: () => inject(inject(PROVIDED)[0]) },
+  ]);
+}
+
+/**
+ * Injects the service of one database, typed by its schema.
+ *
+ * @example
+ * ```ts
+ * readonly #people = injectIndexedDB(appDatabase).store('people');
+ * ```
+ */
+export function injectIndexedDB<Schema extends DatabaseSchema<Schema>>(
+  definition: DatabaseDefinition<Schema>,
+): IndexedDBService<Schema> {
+  const service = inject(tokenFor(definition), { optional: true });
+  if (service) return service as unknown as IndexedDBService<Schema>;
+  const database = definition.name;
+  throw new IndexedDBError(
+    'invalid-argument',
+    `This definition of "${database}" is not provided. Pass it to provideIndexedDB().`,
+    { database },
+  );
+}

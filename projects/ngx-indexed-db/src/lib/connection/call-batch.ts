@@ -1,0 +1,124 @@
+import { Subscriber } from 'rxjs';
+import { hasCode } from '../errors';
+import { Operation } from '../store/operation';
+import { stepsOf } from '../store/transaction-runner';
+import { Host } from '../transaction/environment';
+import { StoreContext } from '../transaction/store-context';
+import { Failure, Task, Transaction } from '../transaction/transaction';
+import { Job } from './scheduler';
+
+interface Call {
+  readonly operation: Operation<unknown>;
+  readonly subscriber: Subscriber<unknown>;
+  task?: Task;
+  value?: unknown;
+  failure?: Failure;
+}
+
+/**
+ * One-call operations on one store that share a transaction. If it rolls back, the call at fault
+ * keeps its error and the calls are tried again in two halves, so that even a failed commit is
+ * narrowed down to its cause.
+ */
+export class CallBatch implements Job {
+  readonly stores: readonly [string];
+  readonly mode: IDBTransactionMode;
+  holdsStores = false;
+  readonly #host: Host;
+  /** The calls still to answer. Each group is one transaction. */
+  readonly #groups: Call[][] = [[]];
+  #sealed = false;
+  #listening = 0;
+  #transaction?: Transaction;
+
+  constructor(store: string, writes: boolean | undefined, host: Host) {
+    this.stores = [store];
+    this.mode = writes ? 'readwrite' : 'readonly';
+    this.#host = host;
+  }
+
+  get cancelled(): boolean {
+    return this.mode === 'readonly' && !this.#listening;
+  }
+
+  /** Takes a call if it can share this transaction. The first call always can. */
+  join(operation: Operation<unknown>, subscriber: Subscriber<unknown>): boolean {
+    if (this.#sealed) return false;
+    const [calls] = this.#groups;
+    if (calls.length) {
+      if (operation.callsBack || this.cancelled || (operation.writes && this.mode === 'readonly')) {
+        return false;
+      }
+      this.holdsStores = true;
+    }
+    this.#sealed = !!operation.callsBack;
+    this.#listening++;
+    calls.push({ operation, subscriber });
+    subscriber.add(() => {
+      this.#listening--;
+      if (this.cancelled) this.#transaction?.stop();
+    });
+    return true;
+  }
+
+  start(_db: IDBDatabase, transaction: Transaction): void {
+    const store = new StoreContext(transaction, this.stores[0]);
+    const calls = this.#groups[0].filter((call) => !call.failure);
+    let left = calls.length;
+    this.#sealed = true;
+    this.#transaction = transaction;
+    for (const call of calls) {
+      call.task = {
+        store: store.name,
+        exclusive: call.operation.exclusive,
+        steps: stepsOf(call.operation, store),
+        next: (value) => {
+          call.value = value;
+          // Reads have no commit to wait for.
+          if (!--left && this.mode === 'readonly') this.#answer(this.#groups[0].splice(0));
+        },
+        error: () => undefined,
+      };
+      if (!transaction.run(call.task)) return;
+    }
+    // This saves a round trip, and a single write needs no chance to roll back.
+    if (calls.length === 1 && calls[0].operation.indivisible && !transaction.failure) {
+      (transaction.native as Partial<IDBTransaction>).commit?.();
+    }
+  }
+
+  end(failure: Failure | undefined, ran: boolean): boolean {
+    const groups = this.#groups;
+    this.#sealed = true;
+    // After a lost connection nobody knows what was committed, so nothing is tried again.
+    if (!ran || hasCode(failure?.error, 'connection-lost')) {
+      this.#answer(groups.splice(0).flat(), failure);
+      return false;
+    }
+    const calls = groups.shift() ?? [];
+    if (!failure || calls.length < 2) {
+      this.#answer(calls, failure);
+    } else {
+      const culprit = failure.task && calls.find((call) => call.task === failure.task);
+      if (culprit) culprit.failure = failure;
+      groups.unshift(calls.splice(0, calls.length >> 1), calls);
+    }
+    return groups.length > 0;
+  }
+
+  #answer(calls: readonly Call[], common?: Failure): void {
+    if (!calls.length) return;
+    this.#host.inside(() => {
+      for (const { operation, subscriber, value, failure = common } of calls) {
+        if (!failure) {
+          subscriber.next(value);
+          subscriber.complete();
+        } else if (!subscriber.closed) {
+          subscriber.error(failure.error);
+        } else if (operation.writes) {
+          this.#host.report(failure.error);
+        }
+      }
+    });
+  }
+}

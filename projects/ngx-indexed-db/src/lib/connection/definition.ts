@@ -1,0 +1,108 @@
+import { Observable } from 'rxjs';
+import { IndexedDBError, invalidArgument, requireFunction, requireInteger } from '../errors';
+import { ObjectStore } from '../store/store-operations';
+import { AnySchema, DatabaseSchema, ObjectStoreOf, StoreName } from './schema';
+
+/** Helpers for a migration step. They work in the upgrade's own transaction. */
+export interface Migration<Schema extends DatabaseSchema<Schema> = AnySchema> {
+  /** A store of the schema. */
+  store<Name extends StoreName<Schema>>(
+    name: string extends keyof Schema ? never : Name,
+  ): ObjectStoreOf<Schema, Name>;
+  /** Any store, with the row type that it has at this step. */
+  store<Row = unknown>(name: string): ObjectStore<Row>;
+  /**
+   * Gives a store a new key path or key generator, and keeps its rows and indexes. `transform` maps
+   * each row and its old key to the new row, or to a `keyValue()`.
+   */
+  rebuildStore<Row = unknown>(
+    name: string,
+    parameters: IDBObjectStoreParameters,
+    transform?: (row: Row, key: IDBValidKey) => unknown,
+  ): Observable<undefined>;
+}
+
+/** One step of an upgrade. If it returns a Promise or an Observable, the next step waits for it. */
+export type MigrationStep<Schema extends DatabaseSchema<Schema> = AnySchema> = (
+  event: IDBVersionChangeEvent,
+  db: IDBDatabase,
+  tx: IDBTransaction,
+  migration: Migration<Schema>,
+) => unknown;
+
+/** An immutable description of a database: its name and the steps that build it. */
+export interface DatabaseDefinition<Schema extends DatabaseSchema<Schema> = AnySchema> {
+  /** The database's name in the browser. */
+  readonly name: string;
+  /** The highest version declared, or 0 if there is no step. */
+  readonly version: number;
+  /** Adds the step that brings the database to `version`. Throws if that is invalid or taken. */
+  upgradeDatabase(version: number, step: MigrationStep<Schema>): DatabaseDefinition<Schema>;
+  /** Supplies a key for a row that has none, in a store without `autoIncrement`. Default: a UUID. */
+  generateKeys<Name extends StoreName<Schema>>(
+    storeName: Name,
+    generate?: () => Schema[Name]['key'],
+  ): DatabaseDefinition<Schema>;
+}
+
+/** The implementation of `DatabaseDefinition`. */
+export class Definition {
+  readonly version: number;
+
+  constructor(
+    readonly name: string,
+    /** Sorted by version. */
+    readonly steps: readonly (readonly [version: number, step: MigrationStep])[] = [],
+    readonly keyGenerators: ReadonlyMap<string, () => IDBValidKey> = new Map(),
+  ) {
+    this.version = steps.at(-1)?.[0] ?? 0;
+    Object.freeze(this);
+  }
+
+  upgradeDatabase(version: number, step: MigrationStep): Definition {
+    requireInteger('A version', version, 1);
+    requireFunction('A migration', step);
+    if (this.steps.some(([taken]) => taken === version)) {
+      throw new IndexedDBError('invalid-argument', `Version ${version} is declared twice.`, {
+        database: this.name,
+      });
+    }
+    const steps = [...this.steps, [version, step] as const].sort(([a], [b]) => a - b);
+    return new Definition(this.name, steps, this.keyGenerators);
+  }
+
+  generateKeys(storeName: string, generate: () => IDBValidKey = randomUuid): Definition {
+    requireFunction('A key generator', generate);
+    return new Definition(
+      this.name,
+      this.steps,
+      new Map(this.keyGenerators).set(storeName, generate),
+    );
+  }
+}
+
+/**
+ * Starts the definition of a database.
+ *
+ * @example
+ * ```ts
+ * const appDatabase = connection<AppSchema>('app').upgradeDatabase(1, (event, db) => {
+ *   db.createObjectStore('people', { keyPath: 'ssn' });
+ * });
+ * ```
+ */
+export function connection<Schema extends DatabaseSchema<Schema> = AnySchema>(
+  name: string,
+): DatabaseDefinition<Schema> {
+  if (typeof name !== 'string' || !name)
+    throw invalidArgument('A database name', 'some text', name);
+  return new Definition(name) as unknown as DatabaseDefinition<Schema>;
+}
+
+/** A version 4 UUID. `crypto.randomUUID` is missing on pages served over plain HTTP. */
+function randomUuid(): string {
+  const random = crypto.getRandomValues(new Uint8Array(36));
+  return 'xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx'.replace(/[xy]/g, (slot, at: number) =>
+    (slot === 'x' ? random[at] & 15 : (random[at] & 3) | 8).toString(16),
+  );
+}

@@ -1,0 +1,72 @@
+import { concat, defer, from, concatMap } from 'rxjs';
+import { hasCode, IndexedDBError, toError } from '../errors';
+import { Prepare } from '../store/operation';
+import { TransactionRunner } from '../store/transaction-runner';
+import { TransactionStore } from '../store/transaction-store';
+import { Environment } from '../transaction/environment';
+import { follow } from '../transaction/follow';
+import { StoreContext } from '../transaction/store-context';
+import { Transaction } from '../transaction/transaction';
+import { WriteLog } from '../transaction/write-log';
+import { Definition, Migration } from './definition';
+import { rebuildStore } from './rebuild-store';
+
+/** Runs the steps above the stored version. `onEnd` gets the error if the upgrade rolled back. */
+export function migrate(
+  event: IDBVersionChangeEvent,
+  native: IDBTransaction,
+  definition: Definition,
+  environment: Environment,
+  onEnd: (error?: unknown) => void,
+): void {
+  let version = 0;
+  const transaction = new Transaction(native, environment, new WriteLog(() => false), (failure) => {
+    onEnd(failure && migrationError(failure.error, environment.database, version));
+  });
+  const run = <T>(store: string, prepare: Prepare<T>): ReturnType<TransactionRunner['run']> =>
+    new TransactionRunner(new StoreContext(transaction, store)).run(prepare);
+  const migration = {
+    store: (name: string) => new TransactionStore(transaction, name),
+    rebuildStore: (name: string, ...rest: Parameters<typeof rebuildStore>) =>
+      run(name, () => rebuildStore(...rest)),
+  } as unknown as Migration;
+
+  // A step may leave work behind: operations it did not return, a raw cursor, an index being
+  // filled. That work is over once a ping is the only request to finish in its own time.
+  let finished = 0;
+  native.addEventListener('success', () => finished++, true);
+  const quiet = defer(() =>
+    run('', () => ({
+      *steps() {
+        do {
+          finished = 0;
+          yield* transaction.ping();
+        } while (finished > 1);
+      },
+    })),
+  );
+
+  const steps = from(definition.steps.filter(([target]) => target > event.oldVersion));
+  transaction.begin(() => {
+    transaction.hold(
+      steps.pipe(
+        concatMap(([target, step]) => {
+          version = target;
+          return concat(
+            follow(() => step(event, native.db, native, migration)),
+            quiet,
+          );
+        }),
+      ),
+    );
+  });
+}
+
+function migrationError(cause: unknown, database: string, version: number): unknown {
+  // These two say nothing against the step, and call for another remedy.
+  if (hasCode(cause, 'quota') || hasCode(cause, 'connection-lost')) {
+    return Object.assign(cause, { version });
+  }
+  const message = `The migration to version ${version} failed, and the upgrade was rolled back. See the cause.`;
+  return toError(new IndexedDBError('migration', message), { cause, database, version });
+}

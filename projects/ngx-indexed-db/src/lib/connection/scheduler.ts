@@ -1,0 +1,236 @@
+import { hasCode, requireName, standardError, toError } from '../errors';
+import { Environment } from '../transaction/environment';
+import { Failure, Transaction } from '../transaction/transaction';
+import { WriteLog, Writes } from '../transaction/write-log';
+import { Connection, MAX_REOPENS } from './connection';
+
+/** Work that needs a transaction. */
+export interface Job {
+  /** `undefined` stands for every store. */
+  readonly stores: readonly string[] | undefined;
+  readonly mode: IDBTransactionMode;
+  /** Whether it may need a second try, so that later jobs on its stores have to wait for its end. */
+  readonly holdsStores?: boolean;
+  /** Whether nobody wants it any more. */
+  readonly cancelled: boolean;
+  /** There is no transaction where the database has no store. */
+  start(db: IDBDatabase, transaction: Transaction | undefined): void;
+  /** Takes the outcome; `ran` says that a transaction was made. Returns true to be started again. */
+  end(failure: Failure | undefined, ran: boolean): boolean;
+}
+
+/** Work on the connection itself. It runs alone, after what came before it. */
+export type Command = (done: () => void) => void;
+
+/** Where commits are reported. */
+export interface CommitListener {
+  isWatched(store: string): boolean;
+  committed(writes: Writes): void;
+}
+
+/** Starts jobs in the order they were added, opening the connection as they need it. */
+export class Scheduler {
+  readonly #connection: Connection;
+  readonly #environment: Environment;
+  readonly #listener: CommitListener;
+  #waiting: (Job | Command)[] = [];
+  readonly #running = new Map<Job, Transaction>();
+  readonly #holders = new Set<Job>();
+  /** What to call when a job or command has ended, for each that has not. */
+  readonly #unfinished = new Map<Job | Command, (() => void)[]>();
+  /** Whether the connection is opening or a command is running. */
+  #paused = false;
+  #pumping = false;
+  #pumpQueued = false;
+  #deadHandles = 0;
+
+  constructor(connection: Connection, environment: Environment, listener: CommitListener) {
+    this.#connection = connection;
+    this.#environment = environment;
+    this.#listener = listener;
+  }
+
+  get idle(): boolean {
+    return !this.#unfinished.size;
+  }
+
+  get writing(): boolean {
+    for (const job of this.#running.keys()) if (job.mode === 'readwrite') return true;
+    return false;
+  }
+
+  /** With `gather`, the job starts in a microtask, so that more calls can join it first. */
+  add(job: Job | Command, gather?: boolean): void {
+    const { host } = this.#environment;
+    host.outside(() => {
+      this.#unfinished.set(job, [host.busy()]);
+      if (this.#waiting.push(job) === 1 && !gather && !this.#pumping) {
+        this.#pump();
+      } else if (!this.#pumpQueued) {
+        this.#pumpQueued = true;
+        void Promise.resolve().then(() => {
+          this.#pumpQueued = false;
+          this.#pump();
+        });
+      }
+    });
+  }
+
+  /** Calls back once everything added so far has ended. */
+  afterAll(callback: () => void): void {
+    let left = this.#unfinished.size;
+    if (!left) callback();
+    for (const callbacks of this.#unfinished.values()) {
+      callbacks.unshift(() => {
+        if (!--left) callback();
+      });
+    }
+  }
+
+  /** Rolls back what still runs on a handle that has stopped working. */
+  abandon(db: IDBDatabase): void {
+    for (const transaction of this.#running.values()) {
+      if (transaction.native.db === db) transaction.fail(this.#lost());
+    }
+  }
+
+  #pump(): void {
+    if (this.#paused || this.#pumping) return;
+    this.#pumping = true;
+    const held = new Set([...this.#holders].flatMap((job) => job.stores ?? []));
+    const kept: (Job | Command)[] = [];
+    let stopped = false;
+    // The loop also meets jobs that a starting job adds.
+    for (const job of this.#waiting) {
+      let taken = false;
+      if (typeof job === 'function') {
+        taken = !stopped && !kept.length && !this.#running.size;
+        if (taken) this.#command(job);
+        stopped = true;
+      } else if (job.cancelled) {
+        taken = true;
+        this.#finish(job);
+      } else if (!stopped) {
+        const free = !(job.stores?.some((store) => held.has(store)) ?? held.size);
+        taken = free && this.#start(job);
+        stopped = !taken && (free || !job.stores);
+        if (!taken || job.holdsStores) job.stores?.forEach((store) => held.add(store));
+      }
+      if (!taken) kept.push(job);
+    }
+    this.#waiting = kept;
+    this.#pumping = false;
+  }
+
+  #command(command: Command): void {
+    this.#paused = true;
+    void Promise.resolve().then(() => {
+      command(() => {
+        this.#paused = false;
+        this.#finish(command);
+        this.#pump();
+      });
+    });
+  }
+
+  /** Returns false if the job has to wait for the connection. */
+  #start(job: Job): boolean {
+    const db = this.#connection.handle;
+    if (!db) {
+      this.#open();
+      return false;
+    }
+    const { database, durability } = this.#environment;
+    const names = job.stores ?? Array.from(db.objectStoreNames);
+    let native: IDBTransaction | undefined;
+    try {
+      for (const name of names) requireName('store', name, db.objectStoreNames);
+      if (names.length) native = db.transaction(names as string[], job.mode, { durability });
+      this.#deadHandles = 0;
+    } catch (thrown) {
+      const store = names.find((name) => !db.objectStoreNames.contains(name));
+      let error = toError(thrown, { database, store });
+      // With sound arguments, only a dead handle refuses a transaction.
+      if (store === undefined) {
+        error = this.#lost(thrown).error;
+        this.#connection.lose(db);
+        if (this.#deadHandles++ < MAX_REOPENS) return this.#start(job);
+        this.#deadHandles = 0;
+      }
+      this.#reject(job, error);
+      return true;
+    }
+
+    if (native) {
+      this.#run(job, native);
+    } else {
+      job.start(db, undefined);
+      this.#finish(job);
+    }
+    return true;
+  }
+
+  #run(job: Job, native: IDBTransaction): void {
+    const log = new WriteLog((store) => this.#listener.isWatched(store));
+    const transaction = new Transaction(native, this.#environment, log, (failure) => {
+      this.#running.delete(job);
+      this.#holders.delete(job);
+      if (failure) failure = this.#diagnose(failure, native);
+      else if (log.writes.size) this.#listener.committed(log.writes);
+      // The job keeps its place while its subscribers run: they may add more.
+      this.#pumping = true;
+      if (job.end(failure, true)) this.#waiting.unshift(job);
+      else this.#finish(job);
+      this.#pumping = false;
+      if (this.#waiting.length) this.#pump();
+    });
+    this.#running.set(job, transaction);
+    if (job.holdsStores) this.#holders.add(job);
+    transaction.begin(() => {
+      job.start(native.db, transaction);
+    });
+  }
+
+  /** Notices a lost connection behind a rollback. Its `close` event comes later, or never. */
+  #diagnose(failure: Failure, { db, error, objectStoreNames }: IDBTransaction): Failure {
+    if (error?.name === 'AbortError' && db === this.#connection.handle) {
+      try {
+        db.transaction(objectStoreNames[0]);
+      } catch {
+        failure = this.#lost(error);
+      }
+    }
+    if (hasCode(failure.error, 'connection-lost')) this.#connection.lose(db);
+    return failure;
+  }
+
+  #lost(cause?: unknown): Failure {
+    const { database } = this.#environment;
+    return { error: toError(standardError('connection-lost', cause), { database }) };
+  }
+
+  #open(): void {
+    this.#paused = true;
+    this.#connection.open((error) => {
+      if (error) {
+        // Jobs behind a command, such as a deletion, get a try of their own.
+        const command = this.#waiting.findIndex((job) => typeof job === 'function');
+        const failed = this.#waiting.splice(0, command < 0 ? Infinity : command) as Job[];
+        for (const job of failed) this.#reject(job, error);
+      }
+      this.#paused = false;
+      this.#pump();
+    });
+  }
+
+  #reject(job: Job, error: unknown): void {
+    job.end({ error }, false);
+    this.#finish(job);
+  }
+
+  #finish(job: Job | Command): void {
+    const callbacks = this.#unfinished.get(job);
+    this.#unfinished.delete(job);
+    for (const callback of callbacks ?? []) callback();
+  }
+}

@@ -1,0 +1,47 @@
+import { AnyIndexes } from '../query/query';
+import { ObjectStore } from '../store/store-operations';
+
+/** The types of one store. */
+export interface StoreSchema {
+  /** The primary key. */
+  key: IDBValidKey;
+  /** A row. */
+  value: unknown;
+  /** Each index's key by its name. For a `multiEntry` index, the type of one element. */
+  indexes?: object;
+}
+
+/** What a schema must look like: a {@link StoreSchema} for each store's name. */
+export type DatabaseSchema<Schema> = { [Name in keyof Schema]: StoreSchema };
+
+/** The schema of a database that declares none: any store, with rows of unknown type. */
+export type AnySchema = Record<string, StoreSchema>;
+
+/** The names of a schema's stores. */
+export type StoreName<Schema> = keyof Schema & string;
+
+/** The indexes of one store of a schema. */
+export type IndexesOf<Store> = Store extends { indexes: infer Indexes }
+  ? Indexes
+  : 'indexes' extends keyof Store
+    ? AnyIndexes
+    : object;
+
+/** The {@link ObjectStore} for one store of a schema. */
+export type ObjectStoreOf<
+  Schema extends DatabaseSchema<Schema>,
+  Name extends keyof Schema,
+> = ObjectStore<Schema[Name]['value'], Schema[Name]['key'], IndexesOf<Schema[Name]>>;
+
+/** A transaction's callback. Without a schema, its parameters may state their own row types. */
+export type StoresCallback<
+  Schema extends DatabaseSchema<Schema>,
+  Names extends readonly (keyof Schema)[],
+  Result,
+> = string extends keyof Schema
+  ? {
+      callback(
+        ...stores: { -readonly [I in keyof Names]: ObjectStoreOf<Schema, Names[I]> }
+      ): Result;
+    }['callback']
+  : (...stores: { -readonly [I in keyof Names]: ObjectStoreOf<Schema, Names[I]> }) => Result;

@@ -1,0 +1,171 @@
+/** What went wrong, as a value to branch on. */
+export type IndexedDBErrorCode =
+  | 'constraint'
+  | 'invalid-key'
+  | 'not-cloneable'
+  | 'not-found'
+  | 'invalid-argument'
+  | 'read-only'
+  | 'transaction-ended'
+  | 'aborted'
+  | 'timeout'
+  | 'quota'
+  | 'migration'
+  | 'blocked'
+  | 'outdated'
+  | 'connection-lost'
+  | 'unavailable'
+  | 'invalid-backup'
+  | 'unknown';
+
+/** Where an {@link IndexedDBError} happened, and why. */
+export interface IndexedDBErrorDetails {
+  /** The browser's own error, or what made a migration fail. */
+  readonly cause?: unknown;
+  /** The database's name. */
+  readonly database?: string;
+  /** The store's name. */
+  readonly store?: string;
+  /** The place of the failed entry in a bulk call, from 0. */
+  readonly position?: number;
+  /** The migration that failed. */
+  readonly version?: number;
+}
+
+/**
+ * Every failure that the library reports. An error thrown by your own callback is never wrapped in
+ * one, except in a migration.
+ *
+ * @example
+ * ```ts
+ * catchError((error) => (error instanceof IndexedDBError && error.code === 'quota' ? warn() : fail()))
+ * ```
+ */
+export class IndexedDBError extends Error {
+  override readonly name: string = 'IndexedDBError';
+  /** What went wrong. */
+  readonly code: IndexedDBErrorCode;
+  /** The database's name. */
+  declare readonly database?: string;
+  /** The store's name. */
+  declare readonly store?: string;
+  /** The place of the failed entry in a bulk call, from 0. */
+  declare readonly position?: number;
+  /** The migration that failed. */
+  declare readonly version?: number;
+
+  constructor(code: IndexedDBErrorCode, message: string, details: IndexedDBErrorDetails = {}) {
+    super(message);
+    this.code = code;
+    Object.assign(this, details);
+  }
+}
+
+export const VALID_KEYS = 'A key is a number, a string, a Date, binary data or an array of keys.';
+
+const ADVICE = {
+  constraint: 'A key or a unique index value exists already. Use another, or upsert().',
+  'invalid-key': `A key is missing or not valid. ${VALID_KEYS}`,
+  'read-only': "Cannot write in a read-only transaction. Open the store as 'readwrite'.",
+  'transaction-ended':
+    'The store was used after its transaction. Return the Observable or Promise from the callback.',
+  aborted: 'The transaction was rolled back.',
+  quota: 'Storage is full. Free some space and try again.',
+  blocked: 'Another connection holds the database. Close other tabs of this site and try again.',
+  outdated: 'The stored database is newer than this code. Reload the page.',
+  'connection-lost': 'The browser dropped the connection. Try again.',
+  unavailable: 'IndexedDB is missing or blocked here. Check the storage settings of the browser.',
+  unknown: 'The browser refused a request. See the cause.',
+};
+
+const NATIVE_CODES: Partial<Record<string, keyof typeof ADVICE>> = {
+  ConstraintError: 'constraint',
+  DataError: 'invalid-key',
+  ReadOnlyError: 'read-only',
+  TransactionInactiveError: 'transaction-ended',
+  AbortError: 'aborted',
+  QuotaExceededError: 'quota',
+  VersionError: 'outdated',
+  UnknownError: 'connection-lost',
+  SecurityError: 'unavailable',
+};
+
+/** An error whose code says it all. */
+export function standardError(code: keyof typeof ADVICE, cause?: unknown): IndexedDBError {
+  return new IndexedDBError(code, ADVICE[code], { cause });
+}
+
+/** Says what `what` must be, and names the value that it was. */
+export function invalidArgument(what: string, expected: string, value: unknown): IndexedDBError {
+  return new IndexedDBError(
+    'invalid-argument',
+    `${what} must be ${expected}, not ${describe(value)}.`,
+  );
+}
+
+export function requireInteger(what: string, value: number, least: number): number {
+  if (Number.isSafeInteger(value) && value >= least) return value;
+  throw invalidArgument(what, `a whole number from ${least}`, value);
+}
+
+export function requireFunction(what: string, value: unknown): void {
+  if (typeof value !== 'function') throw invalidArgument(what, 'a function', value);
+}
+
+/** Throws `not-found`, listing the names that exist, unless `name` is one. */
+export function requireName(kind: 'store' | 'index', name: string, names: DOMStringList): string {
+  if (names.contains(name)) return name;
+  const known = Array.from(names, describe).join(', ') || 'none';
+  throw new IndexedDBError('not-found', `No ${kind} is named ${describe(name)}. Known: ${known}.`);
+}
+
+/** Objects go by their type alone, as they may be rows. */
+export function describe(value: unknown): string {
+  if (typeof value === 'string') return `"${value}"`;
+  return Object(value) === value ? `a value of type ${typeOf(value)}` : String(value);
+}
+
+/** The built-in type's name. Unlike `instanceof`, it holds across frames and in jsdom. */
+export function typeOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+export function hasCode(error: unknown, code: IndexedDBErrorCode): error is IndexedDBError {
+  return error instanceof IndexedDBError && error.code === code;
+}
+
+/** Carries a caller's error past `toError`, which would take a DOMException for IndexedDB's. */
+class CallerError extends Error {}
+
+/** Wraps a caller's function that runs inside an operation, so that its errors stay its own. */
+export function guard<Args extends unknown[], Result>(
+  fn: (...args: Args) => Result,
+): (...args: Args) => Result {
+  return (...args) => {
+    try {
+      return fn(...args);
+    } catch (cause) {
+      throw new CallerError('', { cause });
+    }
+  };
+}
+
+/**
+ * The one place where a native error becomes ours. Details may be added on the way up; naming the
+ * database makes the error final.
+ */
+export function toError(thrown: unknown, details: IndexedDBErrorDetails): unknown {
+  if (thrown instanceof CallerError) return details.database ? thrown.cause : thrown;
+  const error =
+    thrown instanceof DOMException || typeOf(thrown) === 'DOMException'
+      ? standardError(NATIVE_CODES[(thrown as Error).name] ?? 'unknown', thrown)
+      : thrown;
+  if (!(error instanceof IndexedDBError) || error.database) return error;
+
+  const { database, store, position } = Object.assign({}, error, details);
+  const place = Object.entries({ database, store, position })
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `${name} ${describe(value)}`);
+  const message = database ? `${error.message} (${place.join(', ')})` : error.message;
+  return new IndexedDBError(error.code, message, Object.assign({}, error, details));
+}

@@ -1,0 +1,57 @@
+import { map, Observable } from 'rxjs';
+import { AnyIndexes, QueryOf } from '../query/query';
+import { BaseStore, Runner } from '../store/base-store';
+import { StoreOperations } from '../store/store-operations';
+import { CountAnswer } from './count-answer';
+import { Answer } from './live-query';
+import { RowsAnswer } from './rows-answer';
+
+/**
+ * A store used one call at a time. Each operation is cold and atomic, and a write emits only after
+ * its commit.
+ *
+ * @example
+ * ```ts
+ * const people = db.store('people');
+ * people.upsert(ada).subscribe();
+ * people.watchAll().subscribe((rows) => show(rows));
+ * ```
+ */
+export interface Store<
+  Row = unknown,
+  Key = IDBValidKey,
+  Indexes = AnyIndexes,
+> extends StoreOperations<Row, Key, Indexes> {
+  /** Emits the matching rows now, and after each commit that changes them. */
+  watchAll(query?: QueryOf<Row>): Observable<Row[]>;
+  /** Emits one row or `undefined` now, and after each commit that changes it. */
+  watchOne(key: Key): Observable<Row | undefined>;
+  /** Emits the number of matching rows now, and after each commit that changes it. */
+  watchCount(query?: QueryOf<Row>): Observable<number>;
+}
+
+type Watch = <T>(answer: () => Answer<T>) => Observable<T>;
+
+/** The implementation of `Store`. */
+export class LiveStore extends BaseStore {
+  readonly #runner: Runner;
+  readonly #watch: Watch;
+
+  constructor(runner: Runner, watch: Watch) {
+    super(runner);
+    this.#runner = runner;
+    this.#watch = watch;
+  }
+
+  watchAll(query: unknown = this.query()): Observable<unknown[]> {
+    return this.#watch(() => new RowsAnswer(this.#runner, query));
+  }
+
+  watchOne(key: unknown): Observable<unknown> {
+    return this.watchAll(this.query().$eq(key)).pipe(map(([row]) => row));
+  }
+
+  watchCount(query: unknown = this.query()): Observable<number> {
+    return this.#watch(() => new CountAnswer(this.#runner, query));
+  }
+}

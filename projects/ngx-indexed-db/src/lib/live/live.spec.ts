@@ -1,0 +1,391 @@
+import { ApplicationRef } from '@angular/core';
+import { TestBed } from '@angular/core/testing';
+import fc from 'fast-check';
+import { firstValueFrom, forkJoin, map } from 'rxjs';
+import { build, chain, row, SEED } from '../../../spec-support/arbitraries';
+import {
+  codeOf,
+  Db,
+  deferred,
+  failure,
+  ids,
+  onCleanup,
+  otherTab,
+  range,
+  record,
+  run,
+  setup,
+  spyOnRequests,
+  standard,
+  until,
+} from '../../../spec-support/harness';
+
+/** Resolves when every live query has caught up with the commits that it knows of. */
+const caughtUp = () => TestBed.inject(ApplicationRef).whenStable();
+
+describe('a live query', () => {
+  let definition;
+  let db: Db;
+  let store;
+  const write = async (call) => {
+    await run(call).catch(() => undefined);
+    await caughtUp();
+  };
+  async function watching(source) {
+    const live = record<any>(source);
+    await live.nth(1);
+    await caughtUp();
+    return live;
+  }
+  function tap() {
+    const channel = new BroadcastChannel(`ngx-indexed-db:${definition.name}`);
+    onCleanup(() => channel.close());
+    return channel;
+  }
+
+  beforeEach(async () => {
+    definition = standard();
+    db = setup(definition);
+    store = db.store('rows');
+    await write(store.insert(range(12).map((id) => ({ id, age: id }))));
+  });
+
+  it('emits now, and after each commit that changes the answer', async () => {
+    const [rows, one, count] = await Promise.all(
+      [store.watchAll(store.query().$gte(11)), store.watchOne(20), store.watchCount()].map(
+        watching,
+      ),
+    );
+    await write(store.insert({ id: 20 }));
+    await write(store.update(20, { age: 1 }));
+    await write(store.delete(20));
+    expect(rows.values.map(ids)).toEqual([[11], [11, 20], [11, 20], [11]]);
+    expect(one.values).toEqual([undefined, { id: 20 }, { id: 20, age: 1 }, undefined]);
+    expect(count.values).toEqual([12, 13, 12]);
+  });
+
+  it('emits nothing for a failed write, a rollback, or a commit that changes nothing', async () => {
+    const rich = () => ({
+      id: 1,
+      at: new Date(1),
+      set: new Set([NaN]),
+      map: new Map([[{}, /a/g]]),
+      bytes: Uint8Array.of(1),
+      big: 1n,
+    });
+    await write(store.upsert(rich()));
+    const live = await watching(store.watchAll(store.query().$lt(5)));
+    await write(store.insert([{ id: -1 }, { id: 0 }]));
+    await write(db.openStore('rows', (s) => s.clear().pipe(map(() => s.abort()))));
+    await write(store.upsert(rich()));
+    await write(store.delete(9));
+    await write(db.openStore('rows', (s) => void s.native.put(rich())));
+    expect(live.values.length).toBe(1);
+  });
+
+  it('notices a change inside every kind of value', async () => {
+    const cycle = (n) => {
+      const value: any = { n };
+      value.self = value;
+      return value;
+    };
+    const values = [
+      0,
+      -0,
+      undefined,
+      [],
+      [undefined],
+      new Array(1),
+      {},
+      { a: undefined },
+      new Date(1),
+      new Date(2),
+      /a/,
+      /a/g,
+      new Set([1]),
+      new Set([2]),
+      new Map([[1, 1]]),
+      new Map([[1, 2]]),
+      Uint8Array.of(1),
+      Uint8Array.of(2),
+      Int8Array.of(2),
+      cycle(1),
+      cycle(2),
+      new Blob(['a']),
+      new Blob(['b']),
+    ];
+    const live = await watching(store.watchOne(1));
+    for (const value of values) await write(store.upsert({ id: 1, value }));
+    expect(live.values.length).toBe(values.length + 1);
+    expect(await live.last().value.text()).toBe('b');
+  });
+
+  it('emits once for a transaction that deletes all and inserts again', async () => {
+    const live = await watching(store.watchAll());
+    await write(
+      db.openStore('rows', (s) => (s.clear(), s.insert([{ id: 0, age: 0 }, { id: 50 }]))),
+    );
+    expect(live.values.map(ids)).toEqual([range(12), [0, 50]]);
+    expect(live.values[1][0]).toBe(live.values[0][0]);
+  });
+
+  it('includes a commit that was under way when it began, or came during its first read', async () => {
+    const gate = deferred();
+    const written = deferred();
+    const early = run(
+      db.openStore('rows', (s) =>
+        run(s.insert({ id: 20 }))
+          .then(() => written.resolve())
+          .then(() => gate.promise),
+      ),
+    );
+    await written.promise;
+    const live = record<any>(store.watchAll(store.query().$gte(20)));
+    const late = run(store.insert({ id: 21 }));
+    gate.resolve();
+    await Promise.all([early, late]);
+    await caughtUp();
+    expect(ids(live.last())).toEqual([20, 21]);
+  });
+
+  it('emits for a row that was changed in place and saved, and shows only what was saved', async () => {
+    const live = await watching(store.watchAll());
+    const [mine] = live.last();
+    mine.age = 40;
+    const saved = write(store.upsert(mine));
+    mine.age = 99;
+    live.last().reverse();
+    await saved;
+    expect([live.values.length, live.last()[0]]).toEqual([2, { id: 0, age: 40 }]);
+  });
+
+  it('keeps the identity of the other rows, with Blobs too, also after a commit elsewhere', async () => {
+    await write(store.updateWhere(store.query(), { photo: new Blob(['a']) }));
+    const live = await watching(store.watchAll(store.query().$index('age').$desc()));
+    await write(store.update(3, { age: 50 }));
+    await run(
+      otherTab(definition)
+        .db.store('rows')
+        .update(4, { photo: new Blob(['b']) }),
+    );
+    await live.nth(3);
+    const changed = (n) =>
+      ids(live.values[n].filter((value) => !live.values[n - 1].includes(value)));
+    expect([changed(1), changed(2), live.last()[0].id]).toEqual([[3], [4], 3]);
+  });
+
+  it('moves the eleventh row into a window of ten', async () => {
+    const live = await watching(store.watchAll(store.query().$limit(10)));
+    await write(store.delete(0));
+    expect(ids(live.last())).toEqual(range(10, 1));
+  });
+
+  it('shows a generated key', async () => {
+    const live = await watching(db.store('numbered').watchAll());
+    await write(db.store('numbered').insert({ n: 1 }));
+    expect(live.last()).toEqual([{ id: 1, n: 1 }]);
+  });
+
+  it('follows a small commit without reading the list, and costs an unwatched store nothing', async () => {
+    const live = await watching(store.watchAll());
+    const seen = spyOnRequests();
+    await write(db.store('plain').upsert('x', 1));
+    expect(seen.methods).toEqual(['put']);
+    await write(store.upsert({ id: 5 }));
+    expect([live.values.length, seen.rows]).toEqual([2, 1]);
+  });
+
+  it('sees a write through native, to another store too', async () => {
+    const live = await watching(store.watchCount());
+    await write(
+      db.openStores(
+        ['plain', 'rows'],
+        (plain) => void plain.native.transaction.objectStore('rows').delete(1),
+      ),
+    );
+    expect(live.values).toEqual([12, 11]);
+  });
+
+  it('shares its work between subscribers, and gives a late one no outdated value', async () => {
+    const source = store.watchAll();
+    const seen = spyOnRequests();
+    const [a, b] = await Promise.all([watching(source), watching(source)]);
+    expect(await firstValueFrom(source)).toBe(a.last());
+    expect([seen.rows, b.last() === a.last()]).toEqual([12, true]);
+    await run(store.clear());
+    expect(await firstValueFrom(source)).toEqual([]);
+  });
+
+  it('gives few emissions for a burst of commits', async () => {
+    const live = await watching(store.watchAll());
+    await Promise.all(
+      range(200, 100).map((id) => run(db.openStore('rows', (s) => s.insert({ id })))),
+    );
+    await caughtUp();
+    expect(live.last().length).toBe(212);
+    expect(live.values.length).toBeLessThan(100);
+  });
+
+  it('never shows a part of a transaction while two connections write', async () => {
+    const total = (rows) => rows.reduce((sum, value) => sum + value.age, 0);
+    const live = await watching(store.watchAll());
+    const move = async (side: Db, step: number) => {
+      for (const i of range(40)) {
+        await run(
+          side.openStore('rows', (s) => {
+            s.update(i % 3, (value) => ({ ...value, age: value.age - step }));
+            s.update((i + step) % 4, (value) => ({ ...value, age: value.age + step }));
+          }),
+        );
+      }
+    };
+    await Promise.all([move(db, 1), move(otherTab(definition).db, 2)]);
+    const fresh = JSON.stringify(await run(store.getAll()));
+    await until(() => JSON.stringify(live.last()) === fresh);
+    expect(new Set(live.values.map(total))).toEqual(new Set([66]));
+  });
+
+  it('errors for a bad query, or a filter that throws later', async () => {
+    expect(await codeOf(store.watchOne(null))).toBe('invalid-key');
+    expect(await codeOf(db.store('nothing').watchCount())).toBe('not-found');
+    const live = await watching(
+      store.watchAll(store.query().$filter((value) => value.age.toFixed())),
+    );
+    await write(store.insert({ id: 50 }));
+    expect(live.error).toBeInstanceOf(TypeError);
+  });
+
+  it('with watch(), runs again after each commit that touches its stores', async () => {
+    const live = await watching(
+      db.watch(['rows', 'plain'], (rows, plain) => forkJoin([rows.count(), plain.count()])),
+    );
+    await write(db.store('counted').insert('x'));
+    await write(db.store('plain').insert('x', 1));
+    await run(otherTab(definition).db.store('rows').clear());
+    await live.nth(3);
+    expect(live.values).toEqual([
+      [12, 0],
+      [12, 1],
+      [0, 1],
+    ]);
+    expect(await codeOf(db.watch(['rows'], (rows) => rows.clear()))).toBe('read-only');
+    expect((await failure(db.watch([], () => 1))).code).toBe('invalid-argument');
+  });
+
+  describe('between tabs', () => {
+    it('sends no row contents or keys, and little for a large commit', async () => {
+      const messages: string[] = [];
+      tap().onmessage = ({ data }) => messages.push(JSON.stringify(data));
+      await write(store.insert({ id: 'secret', name: 'secret' }));
+      await until(() => messages.length > 0);
+      await write(store.upsert(range(500).map((id) => ({ id }))));
+      await until(() => messages.length > 1);
+      expect(messages.join()).not.toContain('secret');
+      expect(messages.join().length).toBeLessThan(200);
+    });
+
+    it('reads afresh for a message of an unknown shape', async () => {
+      const live = await watching(store.watchCount());
+      const raw = await run(db.openStore('plain', (s) => s.native.transaction.db));
+      for (const [i, message] of [
+        null,
+        'hello',
+        { format: 2 },
+        { format: 1, stores: [null] },
+      ].entries()) {
+        raw.transaction('rows', 'readwrite').objectStore('rows').delete(i);
+        tap().postMessage(message);
+        expect(await live.nth(i + 2)).toBe(11 - i);
+      }
+    });
+
+    it('releases its channel when unsubscribed, and completes with its injector', async () => {
+      const { db: mine, destroy } = otherTab(definition);
+      const close = spyOn(BroadcastChannel.prototype, 'close').and.callThrough();
+      (await watching(mine.store('rows').watchAll())).stop();
+      expect(close).toHaveBeenCalledTimes(1);
+      const live = await watching(mine.store('rows').watchAll());
+      destroy();
+      expect([live.completed, close.calls.count(), mine.status()]).toEqual([true, 2, 'closed']);
+      expect(record(mine.store('rows').watchAll()).completed).toBeTrue();
+    });
+
+    it('lets go in the back/forward cache, and catches up on return', async () => {
+      const live = await watching(store.watchCount());
+      const close = spyOn(BroadcastChannel.prototype, 'close').and.callThrough();
+      dispatchEvent(new PageTransitionEvent('pagehide', { persisted: true }));
+      expect([db.status(), close.calls.count()]).toEqual(['closed', 1]);
+      await run(otherTab(definition).db.store('rows').delete(1));
+      dispatchEvent(new PageTransitionEvent('pageshow', { persisted: true }));
+      expect(await live.nth(2)).toBe(11);
+    });
+  });
+
+  it('equals a fresh read once random writes from two connections stop', async () => {
+    const sides = [db, otherTab(definition).db];
+    const change = fc.oneof(
+      { arbitrary: fc.tuple(fc.constantFrom('upsert', 'upsert', 'insert'), row), weight: 8 },
+      {
+        arbitrary: fc.tuple(
+          fc.constant('delete'),
+          row.map((value) => value.id),
+        ),
+        weight: 4,
+      },
+      fc.tuple(fc.constant('deleteWhere'), chain),
+    );
+    const commit = fc.record({
+      side: fc.constantFrom(0, 0, 0, 1),
+      changes: fc.array(change, { minLength: 1, maxLength: 3 }),
+      wait: fc.boolean(),
+    });
+    const text = (value) => fc.stringify(value);
+
+    const report = await fc.check(
+      fc.asyncProperty(
+        fc.array(row, { minLength: 10, maxLength: 20 }),
+        fc.array(chain, { minLength: 12, maxLength: 12 }),
+        fc.array(commit, { minLength: 4, maxLength: 8 }),
+        async (rows, chains, commits) => {
+          await run(db.openStore('rows', (s) => (s.clear(), s.upsert(rows))));
+          const queries = chains.map((steps) => build(store.query(), steps));
+          const lives = queries.flatMap((query) => [
+            record(store.watchAll(query)),
+            record(store.watchCount(query)),
+          ]);
+          const agree = async () => {
+            const fresh = await run(
+              forkJoin(queries.flatMap((query) => [store.getAll(query), store.count(query)])),
+            );
+            await caughtUp();
+            return text(lives.map((live) => live.last())) === text(fresh);
+          };
+          let local = true;
+          for (const { side, changes, wait } of commits) {
+            local &&= !side;
+            const done = write(
+              sides[side].openStore('rows', (s: any) =>
+                changes.forEach(([method, argument]) =>
+                  s[method](
+                    method === 'deleteWhere' ? build(s.query(), argument as any) : argument,
+                  ),
+                ),
+              ),
+            );
+            if (!wait) continue;
+            await done;
+            if (local && !(await agree())) return false;
+          }
+          await run(forkJoin(sides.map((side) => side.flush())));
+          // The other connection's messages have no event here, so allow them some rounds.
+          let agreed = false;
+          for (let round = 0; round < 200 && !agreed; round++) agreed = await agree();
+          lives.forEach((live) => live.stop());
+          return agreed;
+        },
+      ),
+      { seed: SEED, numRuns: 30, endOnFailure: true },
+    );
+    expect(fc.defaultReportMessage(report)).toBeUndefined();
+  });
+});

@@ -1,0 +1,62 @@
+import { describe, IndexedDBError, typeOf, VALID_KEYS } from '../errors';
+
+/** A key as IndexedDB hands it back: binary data is always an `ArrayBuffer`. */
+export type Key = number | string | Date | ArrayBuffer | Key[];
+
+/** A private copy of `value` as a key, or `undefined` if it is not one. */
+export function asKey(value: unknown, parents?: readonly unknown[]): Key | undefined {
+  if (typeof value === 'string') return value;
+  if (typeof value === 'number') return Number.isNaN(value) ? undefined : value;
+  if (Array.isArray(value)) {
+    if (parents?.includes(value)) return undefined;
+    const path = [...(parents ?? []), value];
+    const parts = Array.from(value, (part) => asKey(part, path));
+    return parts.includes(undefined) ? undefined : (parts as Key[]);
+  }
+  if (ArrayBuffer.isView(value)) {
+    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength).slice().buffer;
+  }
+  const type = typeOf(value);
+  if (type === 'ArrayBuffer') return (value as ArrayBuffer).slice(0);
+  return type === 'Date' && !Number.isNaN(Number(value)) ? new Date(Number(value)) : undefined;
+}
+
+/** Like `asKey`, but throws `invalid-key`. */
+export function toKey(value: unknown): Key {
+  const key = asKey(value);
+  if (key !== undefined) return key;
+  throw new IndexedDBError('invalid-key', `Cannot use ${describe(value)} as a key. ${VALID_KEYS}`);
+}
+
+/** The kinds of key, in the order that IndexedDB sorts them. */
+export const NUMBER = 0;
+export const DATE = 1;
+export const STRING = 2;
+export const BINARY = 3;
+export const ARRAY = 4;
+
+export function kindOf(key: Key): number {
+  if (typeof key === 'number') return NUMBER;
+  if (typeof key === 'string') return STRING;
+  if (Array.isArray(key)) return ARRAY;
+  return 'byteLength' in key ? BINARY : DATE;
+}
+
+/** The order of `indexedDB.cmp`, without a backend: queries are built before there is one. */
+export function compareKeys(a: Key, b: Key): number {
+  const kind = kindOf(a);
+  if (kind !== kindOf(b)) return kind - kindOf(b);
+  if (kind < BINARY) return a < b ? -1 : a > b ? 1 : 0;
+  const left = partsOf(a);
+  const right = partsOf(b);
+  for (let i = 0; i < left.length && i < right.length; i++) {
+    const order = compareKeys(left[i], right[i]);
+    if (order) return order;
+  }
+  return left.length - right.length;
+}
+
+/** The elements of an array key, or the bytes of a binary one. */
+export function partsOf(key: Key): Key[] {
+  return Array.isArray(key) ? key : [...new Uint8Array(key as ArrayBuffer)];
+}

@@ -1,0 +1,135 @@
+import { guard, IndexedDBError, invalidArgument, requireFunction, requireInteger } from '../errors';
+import { Key, toKey } from './keys';
+import { anyOf, intersect, only, Range, Ranges, startingWith } from './ranges';
+
+/** The keys wanted from one index, or from the primary key. */
+export interface Condition {
+  readonly index?: string;
+  readonly ranges: Ranges;
+}
+
+/** A query as plain data. */
+export interface QuerySpec extends Condition {
+  readonly others: readonly Condition[];
+  readonly filters: readonly ((row: unknown) => unknown)[];
+  /** Whether any step tests the rows. */
+  readonly conditional?: boolean;
+  readonly descending?: boolean;
+  readonly unique?: boolean;
+  readonly offset: number;
+  readonly limit: number;
+  /** The first bad argument, kept until the query runs. */
+  readonly error?: unknown;
+}
+
+const EVERYTHING: QuerySpec = { ranges: [{}], others: [], filters: [], offset: 0, limit: Infinity };
+
+/** The implementation of `Query`. */
+export class QueryBuilder {
+  readonly #spec: QuerySpec;
+
+  constructor(spec: QuerySpec = EVERYTHING) {
+    this.#spec = spec;
+  }
+
+  /** The data of a query that a caller gave. Throws what was wrong with it. */
+  static specOf(query: unknown): QuerySpec {
+    if (!(query instanceof QueryBuilder)) throw invalidArgument('A query', 'from query()', query);
+    if (query.#spec.error) throw query.#spec.error as Error;
+    return query.#spec;
+  }
+
+  $index(index: unknown): QueryBuilder {
+    return this.#with(() => {
+      if (typeof index !== 'string') throw invalidArgument('$index', 'a name', index);
+      return { index };
+    });
+  }
+
+  $eq(key: unknown): QueryBuilder {
+    return this.#within(() => [only(toKey(key))]);
+  }
+
+  $lt(key: unknown): QueryBuilder {
+    return this.#within(() => [{ upper: toKey(key), upperOpen: true }]);
+  }
+
+  $lte(key: unknown): QueryBuilder {
+    return this.#within(() => [{ upper: toKey(key) }]);
+  }
+
+  $gt(key: unknown): QueryBuilder {
+    return this.#within(() => [{ lower: toKey(key), lowerOpen: true }]);
+  }
+
+  $gte(key: unknown): QueryBuilder {
+    return this.#within(() => [{ lower: toKey(key) }]);
+  }
+
+  $between(lower: unknown, upper: unknown, lowerOpen?: boolean, upperOpen?: boolean): QueryBuilder {
+    return this.#within(() => [{ lower: toKey(lower), upper: toKey(upper), lowerOpen, upperOpen }]);
+  }
+
+  $in(keys: unknown): QueryBuilder {
+    return this.#within(() => anyOf(toKeys(keys)));
+  }
+
+  $startsWith(prefix: unknown): QueryBuilder {
+    return this.#within(() => [startingWith(prefix)]);
+  }
+
+  $and(query: unknown): QueryBuilder {
+    return this.#with(({ others, filters, conditional }) => {
+      const other = QueryBuilder.specOf(query);
+      if (other.offset || other.limit < Infinity) {
+        throw new IndexedDBError('invalid-argument', 'Put $offset and $limit outside of $and.');
+      }
+      return {
+        others: [...others, other, ...other.others],
+        filters: [...filters, ...other.filters],
+        conditional: conditional ?? other.conditional,
+      };
+    });
+  }
+
+  $filter(predicate: (row: unknown) => unknown): QueryBuilder {
+    return this.#with(({ filters }) => {
+      requireFunction('$filter', predicate);
+      return { filters: [...filters, guard(predicate)], conditional: true };
+    });
+  }
+
+  $asc(unique?: boolean): QueryBuilder {
+    return this.#with(() => ({ descending: false, unique }));
+  }
+
+  $desc(unique?: boolean): QueryBuilder {
+    return this.#with(() => ({ descending: true, unique }));
+  }
+
+  $offset(count: number): QueryBuilder {
+    return this.#with(() => ({ offset: requireInteger('$offset', count, 0) }));
+  }
+
+  $limit(count: number): QueryBuilder {
+    return this.#with(() => ({ limit: requireInteger('$limit', count, 0) }));
+  }
+
+  #within(wanted: () => readonly Range[]): QueryBuilder {
+    return this.#with(({ ranges }) => ({ ranges: intersect(ranges, wanted()), conditional: true }));
+  }
+
+  #with(change: (spec: QuerySpec) => Partial<QuerySpec>): QueryBuilder {
+    try {
+      return new QueryBuilder({ ...this.#spec, ...change(this.#spec) });
+    } catch (error) {
+      return new QueryBuilder({ error, ...this.#spec });
+    }
+  }
+}
+
+/** Private copies of a list of keys. */
+export function toKeys(keys: unknown): Key[] {
+  if (!Array.isArray(keys)) throw invalidArgument('The keys', 'an array', keys);
+  return Array.from(keys, toKey);
+}

@@ -1,0 +1,63 @@
+declare const rowType: unique symbol;
+
+/** The indexes of a store without a schema: any name, any key. */
+export type AnyIndexes = Record<string, IDBValidKey>;
+
+/** What `$startsWith` takes for a key type: a string, or the leading parts of an array. */
+export type KeyPrefix<Key> = Key extends string
+  ? string
+  : Key extends readonly unknown[]
+    ? Readonly<Partial<Key>>
+    : never;
+
+/** Any query for rows of this type, whichever index it uses. Operations take this. */
+export interface QueryOf<Row> {
+  /** Carries the row type. It does not exist at run time. */
+  readonly [rowType]: Row;
+}
+
+/**
+ * An immutable description of which rows to read, and in what order. Each step returns a new query.
+ * A bad argument never throws here: the operation that runs the query reports it.
+ *
+ * @example
+ * ```ts
+ * store.getAll(store.query().$index('age_idx').$gte(18).$desc().$limit(10));
+ * ```
+ */
+export interface Query<
+  Row = unknown,
+  Key = IDBValidKey,
+  Indexes = AnyIndexes,
+> extends QueryOf<Row> {
+  /** Chooses the index that gives the order and that key conditions apply to. */
+  $index<Name extends keyof Indexes & string>(name: Name): Query<Row, Indexes[Name], Indexes>;
+  /** Keys equal to `key`. Key conditions intersect. */
+  $eq(key: Key): this;
+  /** Keys below `key`. */
+  $lt(key: Key): this;
+  /** Keys up to `key`. */
+  $lte(key: Key): this;
+  /** Keys above `key`. */
+  $gt(key: Key): this;
+  /** Keys from `key` on. */
+  $gte(key: Key): this;
+  /** Keys from `lower` to `upper`. An open bound is itself left out. */
+  $between(lower: Key, upper: Key, lowerOpen?: boolean, upperOpen?: boolean): this;
+  /** Any of `keys`. Rows come in index order. */
+  $in(keys: readonly Key[]): this;
+  /** Strings that start with a string, or compound keys that start with an array's parts. */
+  $startsWith(prefix: KeyPrefix<Key>): this;
+  /** Rows that also match the conditions of a query on another index. */
+  $and(query: QueryOf<Row>): this;
+  /** Rows that also pass `predicate`. */
+  $filter(predicate: (row: Row) => unknown): this;
+  /** Ascending order. With `unique`, only the row with the lowest primary key of each key. */
+  $asc(unique?: boolean): this;
+  /** Descending order. With `unique`, only the row with the lowest primary key of each key. */
+  $desc(unique?: boolean): this;
+  /** Leaves out the first `count` matching rows. */
+  $offset(count: number): this;
+  /** Gives at most `count` rows. */
+  $limit(count: number): this;
+}

@@ -1,0 +1,173 @@
+import { result, results, Steps } from '../transaction/steps';
+import { StoreContext } from '../transaction/store-context';
+import { keyAt, KeyPath } from './key-path';
+import { compareKeys, Key } from './keys';
+import { Position } from './matcher';
+import { QuerySpec } from './query-builder';
+import { includes, intersect, only, Range, toNativeRange } from './ranges';
+
+/** One entry of an index. A read of keys alone may leave out `key` as well as `value`. */
+export interface Entry {
+  key: Key | undefined;
+  primaryKey: Key;
+  value?: unknown;
+}
+
+interface BatchOptions {
+  query?: IDBKeyRange;
+  count?: number;
+  direction: IDBCursorDirection;
+}
+
+/** The methods of IndexedDB 3 that read a batch in any direction. They arrive together. */
+interface DirectedSource {
+  getAll(options: BatchOptions): IDBRequest<unknown[]>;
+  getAllKeys(options: BatchOptions): IDBRequest<unknown[]>;
+  getAllRecords(options: BatchOptions): IDBRequest<Entry[]>;
+}
+
+/** The browser takes a count as a 32-bit number. */
+const MAX_COUNT = 2 ** 32 - 1;
+
+/** Walks the key ranges of one index in batches, by the fastest means that the browser has. */
+export class Scanner {
+  readonly multiEntry: boolean;
+  readonly #store: StoreContext;
+  readonly #spec: QuerySpec;
+  readonly #source: IDBObjectStore | IDBIndex;
+  readonly #primaryPath: KeyPath | null;
+  readonly #indexPath: KeyPath | undefined;
+  readonly #direction: IDBCursorDirection;
+  readonly #directed: boolean;
+  /** What is left to read, the next range last. */
+  readonly #ranges: Range[] = [];
+  /** The last entry read, while more entries may share its index key. */
+  #tie?: Position;
+
+  constructor(store: StoreContext, spec: QuerySpec, after?: Position) {
+    const index = spec.index === undefined ? undefined : store.index(spec.index);
+    this.multiEntry = !!index?.multiEntry;
+    this.#store = store;
+    this.#spec = spec;
+    this.#source = index ?? store.native;
+    this.#primaryPath = store.native.keyPath;
+    this.#indexPath = index?.keyPath;
+    this.#direction = `${spec.descending ? 'prev' : 'next'}${index && spec.unique ? 'unique' : ''}`;
+    this.#directed = !!(this.#source as { getAllRecords?: unknown }).getAllRecords;
+    this.#queue(spec.ranges, after);
+  }
+
+  get done(): boolean {
+    return !this.#tie && !this.#ranges.length;
+  }
+
+  /** Reads up to `count` entries. With `final`, a full batch is the last one wanted. */
+  *next(count: number, values: boolean, final: boolean): Steps<Entry[]> {
+    const tie = this.#tie;
+    this.#tie = undefined;
+    const batched = !tie && this.#canBatch(count, values);
+    const ranges = tie
+      ? [only(tie.key)]
+      : this.#ranges.splice(batched && count === Infinity ? 0 : -1).reverse();
+    const entries = yield* batched
+      ? this.#batch(ranges, count, values)
+      : this.#walk(ranges[0], count, values, tie);
+
+    if (entries.length === count && !final) {
+      const { key, primaryKey } = entries[count - 1];
+      this.#queue(ranges, { key: key ?? (yield* this.#keyAt(ranges[0], count - 1)), primaryKey });
+    }
+    return entries;
+  }
+
+  /** Puts what lies behind `after` in `ranges` next in line. */
+  #queue(ranges: readonly Range[], after: Position | undefined): void {
+    const { descending, unique, index } = this.#spec;
+    const behind = descending
+      ? { upper: after?.key, upperOpen: true }
+      : { lower: after?.key, lowerOpen: true };
+    const rest = intersect(ranges, [behind]);
+    for (const range of descending ? rest : rest.reverse()) this.#ranges.push(range);
+    if (after && index !== undefined && !unique && includes(ranges, after.key)) this.#tie = after;
+  }
+
+  #canBatch(count: number, values: boolean): boolean {
+    const unique = this.#direction.endsWith('unique');
+    // A row does not tell which of its keys a multiEntry index found it under.
+    if (this.multiEntry && (values || unique)) return values && this.#directed;
+    return this.#directed || (!unique && (!this.#spec.descending || count === Infinity));
+  }
+
+  *#batch(ranges: readonly Range[], count: number, values: boolean): Steps<Entry[]> {
+    const primaryPath = this.#primaryPath;
+    const indexPath = this.#indexPath;
+    const ask = (method: keyof DirectedSource): IDBRequest<unknown[]>[] =>
+      ranges.map((range) => this.#request(method, range, count));
+
+    // Rows alone are the fastest to read, and they hold their own keys, with these exceptions.
+    if (values && this.#directed && (this.multiEntry || primaryPath === null)) {
+      const records = (yield* this.#gather(ask('getAllRecords'))) as Entry[];
+      return records.map(({ key, primaryKey, value }) => ({ key, primaryKey, value }));
+    }
+    const keyRequests = values && primaryPath !== null ? [] : ask('getAllKeys');
+    const rowRequests = values ? ask('getAll') : [];
+    const keys = (yield* this.#gather(keyRequests)) as Key[];
+    const rows = yield* this.#gather(rowRequests);
+    return (values ? rows : keys).map((_, i) => {
+      const value = rows[i];
+      const primaryKey = keys.at(i) ?? (keyAt(value, primaryPath as KeyPath) as Key);
+      if (indexPath === undefined) return { key: primaryKey, primaryKey, value };
+      return { key: values ? keyAt(value, indexPath) : undefined, primaryKey, value };
+    });
+  }
+
+  #request(method: keyof DirectedSource, range: Range, limit: number): IDBRequest<unknown[]> {
+    const query = this.#native(range);
+    const count = limit > MAX_COUNT ? undefined : limit;
+    const direction = this.#direction;
+    return (
+      method !== 'getAllRecords' && (direction === 'next' || !this.#directed)
+        ? this.#source[method](query, count)
+        : (this.#source as unknown as DirectedSource)[method]({ query, count, direction })
+    ) as IDBRequest<unknown[]>;
+  }
+
+  *#gather(requests: IDBRequest<unknown[]>[]): Steps<unknown[]> {
+    const lists = yield* results(requests);
+    if (this.#spec.descending && !this.#directed) for (const list of lists) list.reverse();
+    return lists.length === 1 ? lists[0] : lists.flat();
+  }
+
+  /** A cursor is slower than a batch, but only it can start in the middle of equal index keys. */
+  *#walk(range: Range, count: number, values: boolean, after?: Position): Steps<Entry[]> {
+    const entries: Entry[] = [];
+    const open = values ? 'openCursor' : 'openKeyCursor';
+    const request = this.#source[open](this.#native(range), this.#direction);
+    for (let cursor; (cursor = yield* result(request as IDBRequest<IDBCursorWithValue | null>));) {
+      const { key, primaryKey } = cursor as Position;
+      const order = after ? compareKeys(primaryKey, after.primaryKey) : undefined;
+      if (after && order && order > 0 === !!this.#spec.descending) {
+        cursor.continuePrimaryKey(key, after.primaryKey);
+        continue;
+      }
+      if (order !== 0 && entries.push({ key, primaryKey, value: cursor.value }) === count) break;
+      cursor.continue();
+    }
+    return entries;
+  }
+
+  /** The index key of the entry that is `steps` into a range, without loading a row. */
+  *#keyAt(range: Range, steps: number): Steps<Key> {
+    const request = this.#source.openKeyCursor(this.#native(range), this.#direction);
+    const cursor = (yield* result(request)) as IDBCursor;
+    if (steps) {
+      cursor.advance(steps);
+      yield request;
+    }
+    return cursor.key as Key;
+  }
+
+  #native(range: Range): IDBKeyRange | undefined {
+    return toNativeRange(range, this.#store.transaction.environment);
+  }
+}

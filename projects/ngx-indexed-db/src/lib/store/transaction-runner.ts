@@ -1,0 +1,108 @@
+import { AsyncSubject, Observable } from 'rxjs';
+import { standardError, toError } from '../errors';
+import { QueryBuilder } from '../query/query-builder';
+import { Reader } from '../query/reader';
+import { Environment } from '../transaction/environment';
+import { Steps } from '../transaction/steps';
+import { StoreContext } from '../transaction/store-context';
+import { Runner } from './base-store';
+import { Operation, Prepare } from './operation';
+
+/** Carries operations out inside a transaction, each when it is called. */
+export class TransactionRunner implements Runner {
+  readonly environment: Environment;
+  readonly #store: StoreContext;
+
+  constructor(store: StoreContext) {
+    this.environment = store.transaction.environment;
+    this.#store = store;
+  }
+
+  run<T>(prepare: Prepare<T>): Observable<T> {
+    const { transaction, name } = this.#store;
+    const outcome = new AsyncSubject<T>();
+    const operation = this.#prepare(prepare);
+    const accepted = transaction.run<T>({
+      store: name,
+      exclusive: operation.exclusive,
+      steps: stepsOf(operation, this.#store),
+      next: (value) => {
+        outcome.next(value);
+        outcome.complete();
+      },
+      error: (error) => {
+        outcome.error(error);
+      },
+    });
+    return accepted ? outcome.asObservable() : this.tooLate();
+  }
+
+  stream(query: () => unknown): Observable<unknown> {
+    return new Observable((subscriber) => {
+      const store = this.#store;
+      let reader: Reader | undefined;
+      const readBatch = (): void => {
+        this.run(() => ({
+          exclusive: true,
+          *steps() {
+            reader ??= new Reader(store, QueryBuilder.specOf(query()), 'stream');
+            return reader.done || subscriber.closed ? [] : yield* reader.next();
+          },
+        })).subscribe({
+          next: (entries) => {
+            const emit = (): void => {
+              for (const entry of entries) subscriber.next(entry.value);
+            };
+            // Read-only rows go straight to the application: one change detection for the batch.
+            if (store.transaction.native.mode === 'readonly') this.environment.host.inside(emit);
+            else emit();
+            if (reader?.done) subscriber.complete();
+            else if (!subscriber.closed) readBatch();
+          },
+          error: (error: unknown) => {
+            subscriber.error(error);
+          },
+        });
+      };
+      readBatch();
+    });
+  }
+
+  /** The result of a call after the transaction. If nobody subscribes, `onError` hears of it. */
+  tooLate(): Observable<never> {
+    const { transaction, name } = this.#store;
+    const { database, host } = this.environment;
+    const error = toError(standardError('transaction-ended'), { database, store: name });
+    // After a rollback the caller knows already that nothing was written.
+    let heard = !!transaction.failure;
+    void Promise.resolve().then(() => {
+      if (!heard) host.report(error);
+    });
+    return new Observable((subscriber) => {
+      heard = true;
+      subscriber.error(error);
+    });
+  }
+
+  /** A bad call becomes an operation that fails in its turn, and rolls back like any other. */
+  #prepare<T>(prepare: Prepare<T>): Operation<T> {
+    const { transaction } = this.#store;
+    try {
+      const operation = prepare(!transaction.ready);
+      if (operation.writes && transaction.native.mode === 'readonly')
+        throw standardError('read-only');
+      return operation;
+    } catch (error) {
+      return {
+        steps: () => {
+          throw error;
+        },
+      };
+    }
+  }
+}
+
+/** Puts off even the first request until the task's turn. */
+export function* stepsOf<T>(operation: Operation<T>, store: StoreContext): Steps<T> {
+  return yield* operation.steps(store);
+}

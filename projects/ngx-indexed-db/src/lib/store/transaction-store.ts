@@ -1,0 +1,45 @@
+import { Observable, throwError } from 'rxjs';
+import { IndexedDBError, toError } from '../errors';
+import { StoreContext } from '../transaction/store-context';
+import { Transaction } from '../transaction/transaction';
+import { BaseStore } from './base-store';
+import { TransactionRunner } from './transaction-runner';
+
+/** The implementation of `ObjectStore`. */
+export class TransactionStore extends BaseStore {
+  readonly #store: StoreContext;
+  readonly #runner: TransactionRunner;
+
+  constructor(transaction: Transaction, name: string) {
+    const store = new StoreContext(transaction, name);
+    const runner = new TransactionRunner(store);
+    super(runner);
+    this.#store = store;
+    this.#runner = runner;
+  }
+
+  get native(): IDBObjectStore {
+    const { native, log } = this.#store.transaction;
+    // Through it the caller can write to any store of the transaction, unseen.
+    if (native.mode === 'readwrite') {
+      for (const name of Array.from(native.objectStoreNames)) log.expect(name, Infinity);
+    }
+    return this.#store.native;
+  }
+
+  abort(reason?: unknown): Observable<never> {
+    const { transaction, name } = this.#store;
+    const why = typeof reason === 'string' ? `: ${reason}` : '.';
+    const error =
+      reason instanceof Error
+        ? reason
+        : toError(new IndexedDBError('aborted', `abort() rolled the transaction back${why}`), {
+            cause: reason,
+            database: transaction.environment.database,
+            store: name,
+          });
+    return transaction.fail({ error })
+      ? throwError(() => transaction.failure?.error)
+      : this.#runner.tooLate();
+  }
+}

@@ -1,0 +1,158 @@
+import { guard, IndexedDBError, invalidArgument, toError, typeOf } from '../errors';
+import { keyAt } from '../query/key-path';
+import { compareKeys, Key, toKey } from '../query/keys';
+import { QueryBuilder, QuerySpec } from '../query/query-builder';
+import { Range, toNativeRange } from '../query/ranges';
+import { Reader } from '../query/reader';
+import { result, results, Steps } from '../transaction/steps';
+import { StoreContext } from '../transaction/store-context';
+import { KeyValue } from './key-value';
+import { Operation } from './operation';
+import { snapshot, snapshotAll } from './snapshot';
+import { deleteRows, Row, writeRows } from './write-rows';
+
+export function toRow(entry: unknown, key?: unknown): Row {
+  if (entry instanceof KeyValue) return { key: toKey(entry.key), value: entry.value };
+  return { key: key === undefined ? key : toKey(key), value: entry };
+}
+
+export function writeOne(method: 'add' | 'put', row: Row, later: boolean): Operation<Key> {
+  if (later) row.value = snapshot(row.value);
+  return {
+    writes: true,
+    indivisible: true,
+    *steps(store) {
+      return (yield* writeRows(store, method, [row]))[0];
+    },
+  };
+}
+
+export function writeMany(
+  method: 'add' | 'put',
+  entries: readonly unknown[],
+  later: boolean,
+  batchSize: number,
+): Operation<Key[]> {
+  const rows = Array.from(entries, (entry, position) => {
+    try {
+      return toRow(entry);
+    } catch (error) {
+      throw toError(error, { position });
+    }
+  });
+  const exclusive = rows.length > batchSize;
+  if (later || exclusive) {
+    snapshotAll(rows.map((row) => row.value)).forEach((value, i) => (rows[i].value = value));
+  }
+  return { writes: true, exclusive, steps: (store) => writeRows(store, method, rows, true) };
+}
+
+export function deleteKeys(keys: readonly Key[]): Operation<undefined> {
+  return {
+    writes: true,
+    indivisible: keys.length === 1,
+    steps: (store) => deleteRows(store, keys),
+  };
+}
+
+/** Deletes the keys in a range, or all of them. */
+export function deleteRange(range?: Range): Operation<undefined> {
+  return {
+    writes: true,
+    indivisible: true,
+    steps({ native, name, transaction }) {
+      transaction.log.expect(name, Infinity);
+      const keys = range && toNativeRange(range, transaction.environment);
+      return result(keys ? native.delete(keys) : native.clear());
+    },
+  };
+}
+
+export function deleteWhere(query: unknown): Operation<number> {
+  const spec = QueryBuilder.specOf(query);
+  if (!spec.conditional && spec.limit === Infinity) {
+    throw new IndexedDBError(
+      'invalid-argument',
+      'deleteWhere needs a condition or a limit. Use clear() to delete every row.',
+    );
+  }
+  return forEachBatch(spec, false, deleteRows);
+}
+
+export function updateWhere(query: unknown, changes: unknown): Operation<number> {
+  const spec = QueryBuilder.specOf(query);
+  const change = toChange(changes);
+  return forEachBatch(spec, typeof changes === 'function', (store, keys) =>
+    updateRows(store, keys, change),
+  );
+}
+
+export function update(key: Key, changes: unknown): Operation<unknown> {
+  const change = toChange(changes);
+  return {
+    writes: true,
+    exclusive: true,
+    callsBack: typeof changes === 'function',
+    *steps(store) {
+      return (yield* updateRows(store, [key], change)).at(0)?.value;
+    },
+  };
+}
+
+/** Finds all keys before the first write, so that no write can change which rows are visited. */
+function forEachBatch(
+  spec: QuerySpec,
+  callsBack: boolean,
+  write: (store: StoreContext, keys: Key[]) => Steps<unknown>,
+): Operation<number> {
+  return {
+    writes: true,
+    exclusive: true,
+    callsBack: callsBack || spec.filters.length > 0,
+    *steps(store) {
+      const { batchSize } = store.transaction.environment;
+      const keys = (yield* new Reader(store, spec, 'keys').all()).map((entry) => entry.primaryKey);
+      for (let i = 0; i < keys.length; i += batchSize)
+        yield* write(store, keys.slice(i, i + batchSize));
+      return keys.length;
+    },
+  };
+}
+
+type Change = (row: unknown) => unknown;
+
+function toChange(changes: unknown): Change {
+  if (typeof changes === 'function') return guard(changes as Change);
+  if (typeOf(changes) !== 'Object')
+    throw invalidArgument('The changes', 'an object or a function', changes);
+  const fields = snapshot(changes as object);
+  return (row) => {
+    if (typeOf(row) === 'Object') return { ...(row as object), ...fields };
+    throw new IndexedDBError(
+      'invalid-argument',
+      'The row has no fields to change. Pass a function.',
+    );
+  };
+}
+
+function* updateRows(store: StoreContext, keys: readonly Key[], change: Change): Steps<Row[]> {
+  const { native } = store;
+  const { keyPath } = native;
+  const found = yield* results<unknown>(keys.map((key) => native.get(key)));
+  const rows = keys.flatMap((key, i): Row[] => {
+    if (found[i] === undefined) return [];
+    const value = change(found[i]);
+    if (value === undefined || typeOf(value) === 'Promise') {
+      throw invalidArgument('The result of an update function', 'the new row', value);
+    }
+    if (keyPath === null) return [{ key, value }];
+    const newKey = keyAt(value, keyPath);
+    if (newKey !== undefined && !compareKeys(key, newKey)) return [{ value }];
+    throw new IndexedDBError(
+      'invalid-argument',
+      'An update cannot change the primary key. Delete the row and insert a new one.',
+    );
+  });
+  yield* writeRows(store, 'put', rows);
+  return rows;
+}

@@ -1,0 +1,18 @@
+/**
+ * Work inside a transaction, as a generator that yields each request it has to wait for. It is
+ * resumed within that request's success event, where the transaction is certain to be active: a
+ * Promise could not guarantee that under zone.js.
+ */
+export type Steps<T> = Generator<IDBRequest, T, void>;
+
+export function* result<T>(request: IDBRequest<T>): Steps<T> {
+  yield request;
+  return request.result;
+}
+
+/** Requests finish in the order they were made, so one listener serves any number. */
+export function* results<T>(requests: readonly IDBRequest<T>[]): Steps<T[]> {
+  const last = requests.at(-1);
+  if (last) yield last;
+  return requests.map((request) => request.result);
+}

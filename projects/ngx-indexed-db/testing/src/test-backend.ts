@@ -1,0 +1,148 @@
+import { IndexedDBBackend } from 'ngx-indexed-db';
+import { Faults } from './faults';
+import { abortWith, eventLike, injectFaults } from './faulty-transaction';
+
+interface Handle {
+  readonly name: string;
+  readonly running: Set<IDBTransaction>;
+  readonly closeEvent: Event;
+}
+
+/** An IndexedDB with databases of its own, which fails where a test asks it to. */
+export class TestBackend implements IndexedDBBackend {
+  readonly indexedDB: IDBFactory;
+  readonly IDBKeyRange: typeof IDBKeyRange;
+  readonly faults = new Faults();
+  readonly #factory: IDBFactory;
+  readonly #prefix: string;
+  readonly #names = new Set<string>();
+  readonly #handles = new Map<IDBDatabase, Handle>();
+  readonly #hanging = new Map<() => void, string>();
+  #disposed = false;
+
+  constructor(factory: IDBFactory, keyRange: typeof IDBKeyRange, prefix: string) {
+    this.#factory = factory;
+    this.#prefix = prefix;
+    this.IDBKeyRange = keyRange;
+    this.indexedDB = {
+      open: (name, version) => this.#open(name, version),
+      deleteDatabase: (name) => factory.deleteDatabase(prefix + name),
+      cmp: (a, b) => factory.cmp(a, b),
+      databases: async () =>
+        (await factory.databases()).flatMap(({ name, version }) =>
+          name?.startsWith(prefix) ? [{ name: name.slice(prefix.length), version }] : [],
+        ),
+    };
+  }
+
+  /** Drops connections as a browser does: running transactions roll back, then `close` fires. */
+  loseConnections(database?: string): void {
+    for (const [db, { name, running, closeEvent }] of [...this.#handles]) {
+      if ((database ?? name) !== name) continue;
+      db.close();
+      const error = new DOMException('The test dropped the connection.', 'UnknownError');
+      for (const transaction of running) abortWith(transaction, error);
+      db.dispatchEvent(closeEvent);
+    }
+  }
+
+  /** Forgets the planned faults, and fails the opens that hang. */
+  heal(database?: string): void {
+    this.faults.clear(database);
+    for (const [fail, name] of this.#hanging) {
+      if ((database ?? name) === name && this.#hanging.delete(fail)) fail();
+    }
+  }
+
+  async deleteAll(): Promise<void> {
+    const deletions = [...this.#names].map(
+      (name) =>
+        new Promise((resolve, reject) => {
+          const request = this.indexedDB.deleteDatabase(name);
+          request.onsuccess = resolve;
+          request.onerror = () => {
+            reject(request.error as Error);
+          };
+        }),
+    );
+    this.#names.clear();
+    await Promise.all(deletions);
+  }
+
+  /** Removes each database once its last connection has closed, so running writes still end. */
+  dispose(): void {
+    this.#disposed = true;
+    this.heal();
+    for (const name of this.#names) this.#removeIfUnused(name);
+  }
+
+  #removeIfUnused(name: string): void {
+    const used = [...this.#handles.values()].some((handle) => handle.name === name);
+    if (this.#disposed && !used) this.indexedDB.deleteDatabase(name);
+  }
+
+  #open(name: string, version?: number): IDBOpenDBRequest {
+    const hang = this.faults.take('hang', name);
+    const error = hang ?? this.faults.take('open', name);
+    if (error) {
+      const { request, fail } = failingRequest(error);
+      if (hang) this.#hanging.set(fail, name);
+      else void Promise.resolve().then(fail);
+      return request;
+    }
+
+    this.#names.add(name);
+    const request = this.#factory.open(this.#prefix + name, version);
+    request.addEventListener('upgradeneeded', (event) => {
+      // The library announces a deletion with an upgrade to this version.
+      if (event.newVersion === Number.MAX_SAFE_INTEGER) return;
+      const transaction = request.transaction as IDBTransaction;
+      const failure = this.faults.take('upgrade', name);
+      if (!failure) return;
+      // After the library has seen the event, as when the disk fails under a migration.
+      const listener = request.onupgradeneeded;
+      event.stopImmediatePropagation();
+      listener?.call(request, event);
+      abortWith(transaction, failure);
+    });
+    request.addEventListener('success', (event) => {
+      this.#adopt(request.result, {
+        name,
+        running: new Set(),
+        closeEvent: eventLike(event, 'close'),
+      });
+    });
+    return request;
+  }
+
+  #adopt(db: IDBDatabase, handle: Handle): void {
+    const { name, running } = handle;
+    const close = db.close.bind(db);
+    const begin = db.transaction.bind(db);
+    this.#handles.set(db, handle);
+    db.close = () => {
+      close();
+      if (this.#handles.delete(db)) this.#removeIfUnused(name);
+    };
+    db.transaction = (...args: Parameters<typeof begin>) => {
+      const transaction = begin(...args);
+      running.add(transaction);
+      for (const type of ['complete', 'abort']) {
+        transaction.addEventListener(type, () => running.delete(transaction));
+      }
+      injectFaults(transaction, (step) => this.faults.take(step, name));
+      return transaction;
+    };
+  }
+}
+
+/** A request to open that never reaches the backend. */
+function failingRequest(error: Error): { request: IDBOpenDBRequest; fail: () => void } {
+  const request = Object.assign(new EventTarget(), { error }) as IDBOpenDBRequest;
+  const fail = (): void => {
+    const event = new Event('error', { cancelable: true });
+    request.dispatchEvent(event);
+    request.onerror?.(event);
+  };
+  return { request, fail };
+}

@@ -1,0 +1,115 @@
+import { inject, Injector, runInInjectionContext } from '@angular/core';
+import {
+  DatabaseDefinition,
+  IndexedDBError,
+  IndexedDBErrorCode,
+  IndexedDBService,
+  injectIndexedDB,
+} from 'ngx-indexed-db';
+import { lastValueFrom } from 'rxjs';
+import type { Companion } from '../../companion';
+import { FailingStep } from './faults';
+import { TestBackend } from './test-backend';
+
+/**
+ * Fills, reads and breaks the databases of a test. Inject it after `provideIndexedDBTesting`.
+ *
+ * Each method takes a definition last. Without one, `seed`, `dump` and `startAtVersion` mean the
+ * first database, and the others mean any.
+ *
+ * @example
+ * ```ts
+ * const controller = TestBed.inject(IndexedDBTestingController);
+ * await controller.seed('people', [ada]);
+ * controller.failNext('commit', 'quota');
+ * ```
+ */
+export class IndexedDBTestingController {
+  readonly #injector = inject(Injector);
+  readonly #backend = inject(TestBackend);
+
+  /** Puts rows in a store. Use `keyValue()` where the store has no key path. */
+  async seed(
+    store: string,
+    rows: readonly unknown[],
+    definition?: Pick<DatabaseDefinition, 'name' | 'version'>,
+  ): Promise<void> {
+    await this.#use(definition, (db) => lastValueFrom(db.store(store).upsert(rows)));
+  }
+
+  /** Reads every row of a store, in key order. */
+  dump<Row = unknown>(
+    store: string,
+    definition?: Pick<DatabaseDefinition, 'name' | 'version'>,
+  ): Promise<Row[]> {
+    return this.#use(definition, (db) => lastValueFrom(db.store<Row>(store).getAll()));
+  }
+
+  /** Deletes the data and forgets the planned faults. */
+  async reset(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): Promise<void> {
+    this.#backend.heal(definition?.name);
+    await this.#use(definition, (db) => lastValueFrom(db.deleteDatabase()));
+    if (!definition) await this.#backend.deleteAll();
+  }
+
+  /** Leaves the database as the release at `version` would have. The next use migrates it. */
+  startAtVersion(
+    version: number,
+    rowsByStore: Readonly<Record<string, readonly unknown[]>> = {},
+    definition?: Pick<DatabaseDefinition, 'name' | 'version'>,
+  ): Promise<void> {
+    return this.#use(definition, async (db) => {
+      const companion = Reflect.get(db, Symbol.for('ngx-indexed-db.companion')) as Companion<
+        typeof db
+      >;
+      if (!Number.isInteger(version) || version < 1 || version > companion.version) {
+        const message = `The version must be from 1 to ${companion.version}, not ${version}.`;
+        throw new IndexedDBError('invalid-argument', message);
+      }
+      await lastValueFrom(db.deleteDatabase());
+      const older = companion.fork(version);
+      try {
+        await lastValueFrom(older.db.databaseInfo());
+        for (const [store, rows] of Object.entries(rowsByStore)) {
+          await lastValueFrom(older.db.store(store).upsert(rows));
+        }
+      } finally {
+        older.destroy();
+      }
+    });
+  }
+
+  /** Makes the next such step fail once, beneath the library, so that it reports `code`. */
+  failNext(
+    step: FailingStep,
+    code?: IndexedDBErrorCode,
+    definition?: Pick<DatabaseDefinition, 'name' | 'version'>,
+  ): void {
+    this.#backend.faults.plan(step, code, definition?.name);
+  }
+
+  /** Makes the next open never answer, so that it ends in `timeout`. */
+  hangNextOpen(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): void {
+    this.#backend.faults.plan('hang', undefined, definition?.name);
+  }
+
+  /** Drops the open connection, as a browser may. Running transactions roll back. */
+  loseConnection(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): void {
+    this.#backend.loseConnections(definition?.name);
+  }
+
+  /** Works past the planned faults, and leaves a closed connection closed for them to hit. */
+  async #use<T>(definition: unknown, work: (db: IndexedDBService) => Promise<T>): Promise<T> {
+    const db = runInInjectionContext(this.#injector, () =>
+      definition ? injectIndexedDB(definition as DatabaseDefinition) : inject(IndexedDBService),
+    ) as IndexedDBService;
+    const wasClosed = db.status() === 'closed';
+    this.#backend.faults.suspended++;
+    try {
+      return await work(db);
+    } finally {
+      this.#backend.faults.suspended--;
+      if (wasClosed) await lastValueFrom(db.closeDatabase());
+    }
+  }
+}

@@ -1,0 +1,186 @@
+import { TestBed } from '@angular/core/testing';
+import {
+  connection,
+  IndexedDBService,
+  injectIndexedDB,
+  keyValue,
+  provideIndexedDB,
+} from 'ngx-indexed-db';
+import { IndexedDBTestingController, provideIndexedDBTesting } from 'ngx-indexed-db/testing';
+import { Observable, switchMap, timer } from 'rxjs';
+import { codeOf, deferred, failure, pause, record, run } from '../../spec-support/harness';
+
+const notes = connection('kit-notes')
+  .upgradeDatabase(1, (_event, db) =>
+    db.createObjectStore('notes', { keyPath: 'id' }).createIndex('text', 'text'),
+  )
+  .upgradeDatabase(2, (_event, _db, _tx, migration) => {
+    const store = migration.store('notes');
+    return store.updateWhere(store.query(), { migrated: true });
+  });
+const settings = connection('kit-settings').upgradeDatabase(1, (_event, db) =>
+  db.createObjectStore('values'),
+);
+
+for (const backend of ['memory', 'browser'] as const) {
+  describe(`the test kit on the ${backend} backend`, () => {
+    let db: IndexedDBService;
+    let kit: IndexedDBTestingController;
+    const start = (openTimeout?: number) => {
+      TestBed.resetTestingModule();
+      TestBed.configureTestingModule({
+        providers: [
+          provideIndexedDB(notes, { openTimeout }),
+          provideIndexedDB(settings),
+          provideIndexedDBTesting({ backend }),
+        ],
+      });
+      db = TestBed.inject(IndexedDBService);
+      kit = TestBed.inject(IndexedDBTestingController);
+    };
+    const insert = (id = 1): Observable<any> => db.store('notes').insert({ id });
+    beforeEach(() => start());
+
+    it('gives each TestBed empty databases, and removes them afterwards', async () => {
+      const real = async () =>
+        (await indexedDB.databases())
+          .map(({ name }) => name)
+          .filter((name) => name?.includes('kit-'));
+      const before = await real();
+      await run(insert());
+      const mine = (await real()).filter((name) => !before.includes(name));
+      expect(mine.length).toBe(backend === 'browser' ? 1 : 0);
+      expect((await run(db.databaseInfo())).name).toBe('kit-notes');
+      start();
+      expect(await kit.dump('notes')).toEqual([]);
+      while ((await real()).includes(mine[0])) await pause(2);
+    });
+
+    it('seeds, dumps and resets each database, and live queries follow', async () => {
+      const live = record(db.store('notes').watchCount());
+      await live.nth(1);
+      await kit.seed('notes', [{ id: 2 }, { id: 1 }]);
+      await kit.seed('values', [keyValue('theme', 'dark')], settings);
+      expect([
+        await kit.dump('notes'),
+        await kit.dump('values', settings),
+        await live.nth(2),
+      ]).toEqual([[{ id: 1 }, { id: 2 }], ['dark'], 2]);
+      kit.failNext('write');
+      await kit.reset();
+      expect([await live.nth(3), await kit.dump('values', settings), await run(insert())]).toEqual([
+        0,
+        [],
+        1,
+      ]);
+    });
+
+    it('starts at an older version, to test a migration', async () => {
+      await run(insert(9));
+      await kit.startAtVersion(1, { notes: [{ id: 1 }] });
+      expect(await kit.dump('notes')).toEqual([{ id: 1, migrated: true }]);
+      expect(await codeOf(kit.startAtVersion(3))).toBe('invalid-argument');
+    });
+
+    for (const step of ['write', 'commit'] as const) {
+      for (const code of [
+        'quota',
+        'constraint',
+        'aborted',
+        'connection-lost',
+        'unknown',
+        'timeout',
+      ] as const) {
+        it(`fails the next ${step} once with ${code}, and nothing is written`, async () => {
+          kit.failNext(step, code);
+          await kit.seed('notes', [{ id: 0 }]);
+          expect(await codeOf(insert())).toBe(code);
+          expect(await kit.dump('notes')).toEqual([{ id: 0 }]);
+          expect(await run(insert())).toBe(1);
+        });
+      }
+    }
+
+    it('fails a commit only after every request and wait has succeeded', async () => {
+      const keys: unknown[] = [];
+      kit.failNext('commit', 'quota');
+      const error = await failure(
+        db.openStore('notes', async (s) => {
+          keys.push(await run(s.insert({ id: 1 })));
+          await pause();
+          keys.push(await run(s.insert({ id: 2 })));
+        }),
+      );
+      expect([error.code, (error.cause as Error).name, keys]).toEqual([
+        'quota',
+        'QuotaExceededError',
+        [1, 2],
+      ]);
+      expect(await kit.dump('notes')).toEqual([]);
+    });
+
+    it('fails one of several writes that share a transaction', async () => {
+      kit.failNext('write', 'quota');
+      expect(await Promise.all([codeOf(insert(1)), run(insert(2))])).toEqual(['quota', 2]);
+    });
+
+    it('fails the next read, of one database only', async () => {
+      const other = TestBed.runInInjectionContext(() => injectIndexedDB(settings));
+      kit.failNext('read', undefined, notes);
+      await run(other.store('values').count());
+      await run(db.openStore('notes', (s) => timer(5).pipe(switchMap(() => s.insert({ id: 1 })))));
+      expect(await codeOf(db.store('notes').findBy('text', 'a'))).toBe('unknown');
+    });
+
+    it('fails the next open, also after seeding', async () => {
+      await kit.seed('notes', [{ id: 0 }]);
+      for (const code of [undefined, 'outdated', 'blocked', 'quota', 'connection-lost'] as const) {
+        kit.failNext('open', code);
+        expect(await codeOf(insert())).toBe(code ?? 'unavailable');
+      }
+      expect(await run(insert())).toBe(1);
+    });
+
+    it('fails the next upgrade, which keeps the old rows', async () => {
+      await kit.startAtVersion(1, { notes: [{ id: 1 }] });
+      kit.failNext('upgrade');
+      const error = await failure(insert(2));
+      expect([error.code, error.version]).toEqual(['migration', 2]);
+      kit.failNext('upgrade', 'quota');
+      expect(await codeOf(insert(2))).toBe('quota');
+      expect(await kit.dump('notes')).toEqual([{ id: 1, migrated: true }]);
+    });
+
+    it('hangs the next open', async () => {
+      start(1000);
+      kit.hangNextOpen();
+      expect(await codeOf(insert())).toBe('timeout');
+      expect(await run(insert())).toBe(1);
+    });
+
+    it('loses the connection: a begun callback fails once, the rest goes on', async () => {
+      const live = record(db.store('notes').watchCount());
+      await live.nth(1);
+      const written = deferred();
+      const callback = jasmine
+        .createSpy()
+        .and.callFake((s) =>
+          run(s.insert({ id: 1 })).then(() => (written.resolve(), new Promise(() => undefined))),
+        );
+      const begun = codeOf(db.openStore('notes', callback));
+      await written.promise;
+      const waiting = run(insert(2));
+      kit.loseConnection();
+      expect([await begun, await waiting, await live.nth(2), callback.calls.count()]).toEqual([
+        'connection-lost',
+        2,
+        1,
+        1,
+      ]);
+    });
+
+    it('refuses an unknown step', () => {
+      expect(() => kit.failNext('wirte' as any)).toThrowError(/wirte/);
+    });
+  });
+}
