@@ -1,0 +1,67 @@
+import { IndexedDBError, IndexedDBService } from 'ngx-indexed-db';
+import { Observable } from 'rxjs';
+import type { Companion } from '../../companion';
+
+/** How far an export or import has come. */
+export interface BackupProgress {
+  /** The rows handled so far. */
+  readonly rows: number;
+  /** The share of the work that is done, from 0 to 1. */
+  readonly fraction: number;
+}
+
+/** What an export or import works with. */
+export interface BackupTask {
+  readonly db: IndexedDBService;
+  readonly companion: Companion<IndexedDBService>;
+  /** Tells the caller how far the work is. Throws if the work only reads and is no longer wanted. */
+  readonly progress: (rows: number, fraction: number) => void;
+}
+
+/**
+ * Runs `work` on subscription, under the rules of a transaction: a pending task, outside the zone,
+ * and if it `writes`, to its end even with no subscriber left.
+ */
+export function backupTask<T>(
+  service: unknown,
+  options: { readonly writes: boolean; readonly onProgress?: (progress: BackupProgress) => void },
+  work: (task: BackupTask) => Promise<T>,
+): Observable<T> {
+  return new Observable((subscriber) => {
+    if (!(service instanceof IndexedDBService)) {
+      throw new IndexedDBError('invalid-argument', 'Pass the injected database service first.');
+    }
+    const db = service as IndexedDBService;
+    const companion = Reflect.get(db, Symbol.for('ngx-indexed-db.companion')) as Companion<
+      typeof db
+    >;
+    const { host, database } = companion.environment;
+    const progress = (rows: number, fraction: number): void => {
+      if (subscriber.closed && !options.writes)
+        throw new IndexedDBError('aborted', 'Unsubscribed.');
+      if (options.onProgress) host.inside(() => options.onProgress?.({ rows, fraction }));
+    };
+    const fail = (error: unknown): void => {
+      if (error instanceof IndexedDBError && !error.database) Object.assign(error, { database });
+      if (!subscriber.closed) subscriber.error(error);
+      else if (options.writes) host.report(error);
+    };
+
+    const idle = host.busy();
+    void host.outside(async () => {
+      try {
+        const value = await work({ db, companion, progress });
+        host.inside(() => {
+          subscriber.next(value);
+          subscriber.complete();
+        });
+      } catch (error) {
+        host.inside(() => {
+          fail(error);
+        });
+      } finally {
+        idle();
+      }
+    });
+  });
+}

@@ -1,0 +1,131 @@
+import {
+  DatabaseSchema,
+  IndexedDBError,
+  IndexedDBService,
+  ObjectStore,
+  StoreName,
+  StoreRecord,
+} from 'ngx-indexed-db';
+import { lastValueFrom, Observable } from 'rxjs';
+import { BackupProgress, backupTask, BackupTask } from './backup-task';
+import { Footer, FORMAT, FORMAT_VERSION, Header, MAX_LINE_LENGTH, StoreHeader } from './format';
+import { batchesOf, patiently } from './store-access';
+import { encodeValue, inspect, tooLong, Uncarriable } from './value-codec';
+
+/** The options of {@link exportDatabase}. */
+export interface ExportOptions<Name extends string = string> {
+  /** The stores to export. Default: all. */
+  readonly stores?: readonly Name[];
+  /** Called after each batch of rows. */
+  readonly onProgress?: (progress: BackupProgress) => void;
+}
+
+/** Text is handed to a Blob, and so leaves the heap, in pieces of about this length. */
+const PIECE_LENGTH = 2 ** 20;
+
+/**
+ * Emits a backup file: one consistent snapshot, in JSON Lines. Writes wait while it is taken.
+ *
+ * @example
+ * ```ts
+ * exportDatabase(db).subscribe((blob) => download(blob, 'backup.jsonl'));
+ * ```
+ */
+export function exportDatabase<Schema extends DatabaseSchema<Schema>>(
+  db: IndexedDBService<Schema>,
+  { stores: names, onProgress }: ExportOptions<StoreName<Schema>> = {},
+): Observable<Blob> {
+  return backupTask(db, { writes: false, onProgress }, (task) => {
+    const write = (...stores: ObjectStore[]): Promise<Blob> => writeBackup(stores, task);
+    const unique = Array.isArray(names) ? [...new Set<string>(names)] : names;
+    return lastValueFrom(
+      unique
+        ? task.db.openStores(unique, write, 'readonly')
+        : task.db.openAllStores(write, 'readonly'),
+    );
+  });
+}
+
+async function writeBackup(
+  stores: ObjectStore[],
+  { companion, progress }: BackupTask,
+): Promise<Blob> {
+  const header: Header = {
+    format: FORMAT,
+    formatVersion: FORMAT_VERSION,
+    database: companion.environment.database,
+    version: stores.at(0)?.native.transaction.db.version ?? companion.version,
+    stores: stores.map((store) => describe(store.native)),
+  };
+  const counts = await Promise.all(stores.map((store) => lastValueFrom(store.count())));
+  const total = counts.reduce((sum, count) => sum + count, 0);
+  const pieces: Blob[] = [];
+  let text = `${JSON.stringify(header)}\n`;
+  let rows = 0;
+
+  for (const [i, store] of stores.entries()) {
+    const { name } = header.stores[i];
+    let position = 0;
+    for await (const batch of batchesOf(store)) {
+      for (const record of batch) {
+        try {
+          const blobs = inspect(record.value);
+          const bytes = blobs.length ? await patiently(store, readBlobs(blobs)) : undefined;
+          text += `${toLine(name, record, bytes)}\n`;
+        } catch (error) {
+          throw explain(error, name, position);
+        }
+        position++;
+        if (text.length < PIECE_LENGTH) continue;
+        pieces.push(new Blob([text]));
+        text = '';
+      }
+      rows += batch.length;
+      if (rows < total) progress(rows, rows / total);
+    }
+  }
+  progress(rows, 1);
+  const footer: Footer = {
+    counts: Object.fromEntries(header.stores.map(({ name }, i) => [name, counts[i]])),
+  };
+  return new Blob([...pieces, text, JSON.stringify(footer), '\n'], {
+    type: 'application/x-ndjson',
+  });
+}
+
+function describe(store: IDBObjectStore): StoreHeader {
+  const indexes = Array.from(store.indexNames, (name) => {
+    const { keyPath, unique, multiEntry } = store.index(name);
+    return { name, keyPath, unique, multiEntry };
+  });
+  return { name: store.name, keyPath: store.keyPath, autoIncrement: store.autoIncrement, indexes };
+}
+
+async function readBlobs(blobs: readonly Blob[]): Promise<Map<Blob, ArrayBuffer>> {
+  return new Map(
+    await Promise.all(blobs.map(async (blob) => [blob, await blob.arrayBuffer()] as const)),
+  );
+}
+
+function toLine(
+  store: string,
+  record: StoreRecord<unknown>,
+  bytes?: Map<Blob, ArrayBuffer>,
+): string {
+  inspect(record.primaryKey);
+  const key = encodeValue(record.primaryKey);
+  const line = `{"store":${JSON.stringify(store)},"key":${key},"value":${encodeValue(record.value, bytes)}}`;
+  if (line.length > MAX_LINE_LENGTH) throw tooLong();
+  return line;
+}
+
+function explain(cause: unknown, store: string, position: number): unknown {
+  if (cause instanceof IndexedDBError) return cause;
+  const { path, message } = cause as Partial<Uncarriable>;
+  return new IndexedDBError(
+    path === undefined ? 'unknown' : 'not-cloneable',
+    `A backup cannot carry row${path ?? ''} at position ${position} of store "${store}". ` +
+      `${message}. Store it in another form, or export without this store.`,
+    { cause, store, position },
+  );
+}
