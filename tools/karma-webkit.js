@@ -27,10 +27,10 @@ function WebKit(baseBrowserDecorator) {
   this._start = (url) => {
     const env = { ...process.env };
     for (const kind of ['DATA', 'CACHE', 'CONFIG', 'STATE']) {
-      env[`XDG_${kind}_HOME`] = join(this.tempDir, kind.toLowerCase());
+      env[`XDG_${kind}_HOME`] = join(this._tempDir, kind.toLowerCase());
     }
     const browser = process.env.WEBKIT_BIN ?? findMiniBrowser();
-    const args = ['-a', '-f', join(this.tempDir, 'xauth'), browser, url];
+    const args = ['-a', '-f', join(this._tempDir, 'xauth'), browser, url];
     // In a process group of its own, so that the display ends with the browser.
     child = spawn('xvfb-run', args, { env, detached: true, stdio: 'ignore' });
     child.on('error', () => this._done('cannot start'));

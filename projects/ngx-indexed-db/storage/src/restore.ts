@@ -68,7 +68,7 @@ export function restore(
       const row = writing.at(error.position);
       const damaged =
         error.code === 'constraint'
-          ? emptied.includes(row?.store as string)
+          ? emptied.includes(row?.store!)
           : error.code === 'invalid-key' || error.code === 'not-cloneable';
       if (!damaged || !row?.line) throw error;
       throw invalidLine(row.line, `holds a row that the store refuses (${error.code})`, error);

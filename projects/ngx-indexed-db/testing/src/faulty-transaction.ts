@@ -50,7 +50,7 @@ export function abortWith(transaction: IDBTransaction, error: Error): void {
   }
 }
 
-/** An event that the backend accepts: fake-indexeddb has an Event class and path of its own. */
+/** An event that the backend accepts: fake-indexeddb has an Event class of its own. */
 export function eventLike(model: Event, type: string, init?: EventInit): Event {
   return new (model.constructor as typeof Event)(type, init);
 }
@@ -60,8 +60,9 @@ function failRequest(transaction: IDBTransaction, request: IDBRequest, error: Er
   request.addEventListener('success', (success) => {
     success.stopImmediatePropagation();
     Object.defineProperty(request, 'error', { value: error });
-    const event = eventLike(success, 'error', { bubbles: true, cancelable: true });
-    request.dispatchEvent(Object.assign(event, { eventPath: [transaction.db, transaction] }));
+    // WebKit does not let a script's event bubble up from a request, so it starts where it would end.
+    Object.defineProperty(transaction, 'error', { value: error, configurable: true });
+    transaction.dispatchEvent(eventLike(success, 'error', { cancelable: true }));
     abortWith(transaction, error);
   });
 }

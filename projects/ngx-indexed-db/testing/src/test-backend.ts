@@ -61,7 +61,7 @@ export class TestBackend implements IndexedDBBackend {
           const request = this.indexedDB.deleteDatabase(name);
           request.onsuccess = resolve;
           request.onerror = () => {
-            reject(request.error as Error);
+            reject(request.error);
           };
         }),
     );
@@ -96,7 +96,7 @@ export class TestBackend implements IndexedDBBackend {
     request.addEventListener('upgradeneeded', (event) => {
       // The library announces a deletion with an upgrade to this version.
       if (event.newVersion === Number.MAX_SAFE_INTEGER) return;
-      const transaction = request.transaction as IDBTransaction;
+      const transaction = request.transaction!;
       const failure = this.faults.take('upgrade', name);
       if (!failure) return;
       // After the library has seen the event, as when the disk fails under a migration.

@@ -100,9 +100,9 @@ export class IndexedDBTestingController {
 
   /** Works past the planned faults, and leaves a closed connection closed for them to hit. */
   async #use<T>(definition: unknown, work: (db: IndexedDBService) => Promise<T>): Promise<T> {
-    const db = runInInjectionContext(this.#injector, () =>
+    const db = runInInjectionContext<IndexedDBService>(this.#injector, () =>
       definition ? injectIndexedDB(definition as DatabaseDefinition) : inject(IndexedDBService),
-    ) as IndexedDBService;
+    );
     const wasClosed = db.status() === 'closed';
     this.#backend.faults.suspended++;
     try {

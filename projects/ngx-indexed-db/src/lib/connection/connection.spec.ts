@@ -56,7 +56,7 @@ describe('the connection', () => {
     const failed = record(db.store('rows').insert({ id: 1 }));
     const flushed = run(db.flush());
     const gate = deferred();
-    const later = run(db.openStore('plain', () => gate.promise));
+    const later = run(db.openStore('plain', () => gate.promise, 'readonly'));
     await flushed;
     expect([write.completed, failed.error.code]).toEqual([true, 'constraint']);
     gate.resolve();

@@ -161,7 +161,7 @@ export class Connection {
     const { backend, openTimeout } = this.#environment;
     let request: IDBOpenDBRequest;
     try {
-      request = send((backend as NonNullable<typeof backend>).indexedDB);
+      request = send(backend!.indexedDB);
     } catch (cause) {
       void Promise.resolve().then(() => {
         onEnd(standardError('unavailable', backend ? cause : undefined));
@@ -206,7 +206,7 @@ export class Connection {
       this.#setStatus('blocked');
     };
     request.onupgradeneeded = (event) => {
-      const transaction = request.transaction as IDBTransaction;
+      const transaction = request.transaction!;
       unblock();
       if (over || !onUpgrade) {
         transaction.abort();

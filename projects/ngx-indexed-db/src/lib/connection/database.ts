@@ -65,7 +65,7 @@ export class Database {
         callback(
           ...Array.from(
             stores ?? db.objectStoreNames,
-            (name) => new TransactionStore(transaction as Transaction, name),
+            (name) => new TransactionStore(transaction!, name),
           ),
         ),
       );

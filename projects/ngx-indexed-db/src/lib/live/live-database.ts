@@ -1,8 +1,9 @@
-import { EMPTY, Observable, tap, toArray } from 'rxjs';
+import { EMPTY, Observable } from 'rxjs';
 import { IndexedDBStatus } from '../connection/connection';
 import { Callback, checkNames, Database } from '../connection/database';
 import { Definition } from '../connection/definition';
 import { Environment } from '../transaction/environment';
+import { callbackAnswer } from './answers';
 import { LiveHub } from './live-hub';
 import { Answer, live } from './live-query';
 import { LiveStore } from './live-store';
@@ -33,15 +34,9 @@ export class LiveDatabase extends Database {
 
   watch(names: string | readonly string[], callback: Callback): Observable<unknown> {
     const stores = (): string[] => checkNames(typeof names === 'string' ? [names] : names);
-    return this.#live(stores, () => {
-      let values: unknown[] = [];
-      const run = this.transaction(stores(), callback, 'readonly').pipe(toArray());
-      return {
-        read: () => run.pipe(tap((all) => (values = all))),
-        patch: () => false,
-        take: () => values.splice(0),
-      };
-    });
+    return this.#live(stores, () =>
+      callbackAnswer(this.transaction(stores(), callback, 'readonly')),
+    );
   }
 
   /** Ends the live queries, lets running work end, and then closes the connection. */

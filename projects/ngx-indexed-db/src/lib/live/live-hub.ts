@@ -28,6 +28,8 @@ export class LiveHub implements DatabaseListener {
   /** What the other tabs have yet to hear. */
   #unsent?: Map<string, Touched> | null;
   #timer?: ReturnType<typeof setTimeout>;
+  /** Ends the busy spell that lasts from a commit until live queries have acted on it. */
+  #idle?: () => void;
   #hidden = false;
   #destroyed = false;
 
@@ -117,6 +119,7 @@ export class LiveHub implements DatabaseListener {
     // A page that is going away may never run a timer.
     if (this.#hidden) flush();
     else {
+      this.#idle ??= this.#host.busy();
       this.#timer ??= setTimeout(() => {
         if (this.expectsMore()) this.#timer = setTimeout(flush, BURST_INTERVAL);
         else flush();
@@ -125,14 +128,17 @@ export class LiveHub implements DatabaseListener {
   }
 
   #flush(): void {
+    const idle = this.#idle;
     clearTimeout(this.#timer);
-    this.#timer = undefined;
+    this.#timer = this.#idle = undefined;
     if (this.#unsent !== undefined) this.#channel.post(this.#unsent);
     this.#unsent = undefined;
-    if (this.#hidden || !this.#watchers.size) return;
-    // All answers arrive in one change detection.
-    this.#host.inside(() => {
-      for (const watcher of [...this.#watchers]) watcher.refresh();
-    });
+    if (!this.#hidden && this.#watchers.size) {
+      // All answers arrive in one change detection.
+      this.#host.inside(() => {
+        for (const watcher of [...this.#watchers]) watcher.refresh();
+      });
+    }
+    idle?.();
   }
 }

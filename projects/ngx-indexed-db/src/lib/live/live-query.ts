@@ -8,12 +8,12 @@ import { LiveHub, Watcher } from './live-hub';
 
 /** What one kind of live query knows: how to read, how to follow a commit, and what to emit. */
 export interface Answer<T> {
-  /** Reads afresh, and completes. `touched` are the rows written since the last read began. */
-  read(touched: Touched): Observable<unknown>;
+  /** Reads afresh on subscription, and completes. */
+  readonly read: Observable<unknown>;
   /** Follows one commit in memory. Returns false, having changed nothing, if it cannot be sure. */
   patch(rows: readonly RowWrite[]): boolean;
   /** The values to emit: none if the answer is the same as last time. */
-  take(): T[];
+  take(touched: Touched): T[];
 }
 
 /** An Observable whose subscribers share one answer, kept current for as long as there is one. */
@@ -42,11 +42,12 @@ class LiveQuery<T> implements Watcher {
   readonly #newcomers = new Set<Subscriber<T>>();
   #latest: T[] = [];
   #stale = true;
+  /** The rows written since the subscribers were last up to date. */
   #touched: Touched = [];
   #reading?: Subscription;
   #losses = 0;
-  /** Set while the subscribers may be behind the database. */
-  #idle?: () => void;
+  /** Whether the subscribers may be behind the database. */
+  #behind = true;
 
   constructor(
     hub: LiveHub,
@@ -68,24 +69,21 @@ class LiveQuery<T> implements Watcher {
       this.#subscribers.delete(subscriber);
       if (!this.#subscribers.size) this.#close();
     });
-    if (first) {
-      this.#idle = this.#host.busy();
-      this.#hub.add(this);
-    }
+    if (first) this.#hub.add(this);
     // While a commit is pending, a newcomer waits for it and gets no outdated value.
-    if (first || !this.#idle) this.refresh();
+    if (first || !this.#behind) this.refresh();
   }
 
   change({ rows, touched }: Change): void {
-    this.#idle ??= this.#host.busy();
+    this.#behind = true;
     this.#stale ||= !!this.#reading || !rows || !this.#answer.patch(rows);
-    if (this.#stale) this.#touched = mergeTouched(this.#touched, touched);
+    this.#touched = mergeTouched(this.#touched, touched);
   }
 
   refresh(): void {
     if (this.closed || this.#reading) return;
     if (this.#stale) this.#read();
-    else if (this.#idle ?? this.#newcomers.size) this.#emit();
+    else if (this.#behind || this.#newcomers.size) this.#emit();
   }
 
   end(): void {
@@ -94,12 +92,10 @@ class LiveQuery<T> implements Watcher {
   }
 
   #read(): void {
-    const touched = this.#touched;
     const reading = (this.#reading = new Subscription());
     this.#stale = false;
-    this.#touched = [];
     reading.add(
-      this.#answer.read(touched).subscribe({
+      this.#answer.read.subscribe({
         complete: () => {
           this.#reading = undefined;
           this.#losses = 0;
@@ -121,23 +117,20 @@ class LiveQuery<T> implements Watcher {
   }
 
   #emit(): void {
-    const values = this.#answer.take();
+    const values = this.#answer.take(this.#touched);
     const audience = [...(values.length ? this.#subscribers : this.#newcomers)];
-    const idle = this.#stale ? undefined : this.#idle;
-    if (idle) this.#idle = undefined;
+    this.#behind = this.#stale;
+    if (!this.#stale) this.#touched = [];
     if (values.length) this.#latest = values;
     this.#newcomers.clear();
     this.#host.inside(() => {
       for (const subscriber of audience) for (const value of this.#latest) subscriber.next(value);
     });
-    idle?.();
   }
 
   #close(): void {
     this.closed = true;
     this.#reading?.unsubscribe();
     this.#hub.remove(this);
-    this.#idle?.();
-    this.#idle = undefined;
   }
 }

@@ -2,9 +2,8 @@ import { map, Observable } from 'rxjs';
 import { AnyIndexes, QueryOf } from '../query/query';
 import { BaseStore, Runner } from '../store/base-store';
 import { StoreOperations } from '../store/store-operations';
-import { CountAnswer } from './count-answer';
+import { countAnswer, rowsAnswer } from './answers';
 import { Answer } from './live-query';
-import { RowsAnswer } from './rows-answer';
 
 /**
  * A store used one call at a time. Each operation is cold and atomic, and a write emits only after
@@ -44,7 +43,7 @@ export class LiveStore extends BaseStore {
   }
 
   watchAll(query: unknown = this.query()): Observable<unknown[]> {
-    return this.#watch(() => new RowsAnswer(this.#runner, query));
+    return this.#watch(() => rowsAnswer(this.#runner, query));
   }
 
   watchOne(key: unknown): Observable<unknown> {
@@ -52,6 +51,6 @@ export class LiveStore extends BaseStore {
   }
 
   watchCount(query: unknown = this.query()): Observable<number> {
-    return this.#watch(() => new CountAnswer(this.#runner, query));
+    return this.#watch(() => countAnswer(this.#runner, query));
   }
 }

@@ -16,7 +16,7 @@ export function sameValue(
   // Meeting an object again means a cycle or a shared part, which the other side must mirror.
   if (met.has(a)) return met.get(a) === b;
   met.set(a, b);
-  const left = contents(a as object, trustBlobs);
+  const left = contents(a!, trustBlobs);
   const right = contents(b as object, trustBlobs);
   return (
     !!left &&

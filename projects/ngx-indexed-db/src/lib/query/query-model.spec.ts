@@ -159,7 +159,10 @@ describe('random queries on random rows', () => {
             );
           },
         );
-        await fc.assert(property, { seed: SEED, numRuns: 30, includeErrorInReport: true });
+        const report = await fc.check(property, { seed: SEED, numRuns: 30 });
+        expect(report.errorInstance)
+          .withContext(fc.defaultReportMessage(report) ?? '')
+          .toBeNull();
         expect(nonEmpty).toBeGreaterThan(80);
       });
     }

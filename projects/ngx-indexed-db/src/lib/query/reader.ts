@@ -85,7 +85,7 @@ export class Reader {
       entries = this.#candidates.splice(0, Math.min(batchSize, tested ? Infinity : wanted));
       if (values) entries = yield* this.#load(entries);
     } else {
-      const bounded = tested || (values && this.#mode === 'stream');
+      const bounded = values && this.#mode !== 'rows';
       entries = yield* this.#scan(wanted, values, bounded ? batchSize : Infinity);
     }
     if (filters.length) entries = entries.filter((entry) => matcher.passes(entry.value));
@@ -167,7 +167,7 @@ export class Reader {
         .filter((key) => matcher.compare({ key, primaryKey }, end) <= 0);
       // A unique walk shows a key's first row only.
       const shown = unique
-        ? yield* results(earlier.map((key) => this.#store.index(index as string).getKey(key)))
+        ? yield* results(earlier.map((key) => this.#store.index(index!).getKey(key)))
         : earlier.map(() => primaryKey);
       if (shown.every((key) => compareKeys(key as Key, primaryKey))) fresh.push(entry);
     }

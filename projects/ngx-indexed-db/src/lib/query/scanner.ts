@@ -92,10 +92,10 @@ export class Scanner {
   }
 
   #canBatch(count: number, values: boolean): boolean {
-    const unique = this.#direction.endsWith('unique');
+    if (this.#direction.endsWith('unique')) return false;
     // A row does not tell which of its keys a multiEntry index found it under.
-    if (this.multiEntry && (values || unique)) return values && this.#directed;
-    return this.#directed || (!unique && (!this.#spec.descending || count === Infinity));
+    if (this.multiEntry && values) return this.#directed;
+    return this.#directed || !this.#spec.descending || count === Infinity;
   }
 
   *#batch(ranges: readonly Range[], count: number, values: boolean): Steps<Entry[]> {
@@ -115,7 +115,7 @@ export class Scanner {
     const rows = yield* this.#gather(rowRequests);
     return (values ? rows : keys).map((_, i) => {
       const value = rows[i];
-      const primaryKey = keys.at(i) ?? (keyAt(value, primaryPath as KeyPath) as Key);
+      const primaryKey = keys.at(i) ?? keyAt(value, primaryPath!)!;
       if (indexPath === undefined) return { key: primaryKey, primaryKey, value };
       return { key: values ? keyAt(value, indexPath) : undefined, primaryKey, value };
     });
@@ -141,6 +141,13 @@ export class Scanner {
   /** A cursor is slower than a batch, but only it can start in the middle of equal index keys. */
   *#walk(range: Range, count: number, values: boolean, after?: Position): Steps<Entry[]> {
     const entries: Entry[] = [];
+    // WebKit fails to open a unique cursor on a range with no entry.
+    if (
+      this.#spec.unique &&
+      !(yield* result(this.#source.getAllKeys(this.#native(range), 1))).length
+    ) {
+      return entries;
+    }
     const open = values ? 'openCursor' : 'openKeyCursor';
     const request = this.#source[open](this.#native(range), this.#direction);
     for (let cursor; (cursor = yield* result(request as IDBRequest<IDBCursorWithValue | null>));) {
@@ -159,7 +166,7 @@ export class Scanner {
   /** The index key of the entry that is `steps` into a range, without loading a row. */
   *#keyAt(range: Range, steps: number): Steps<Key> {
     const request = this.#source.openKeyCursor(this.#native(range), this.#direction);
-    const cursor = (yield* result(request)) as IDBCursor;
+    const cursor = (yield* result(request))!;
     if (steps) {
       cursor.advance(steps);
       yield request;

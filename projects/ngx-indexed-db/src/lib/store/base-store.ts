@@ -136,7 +136,7 @@ function between(query: QueryBuilder, options: EachOptions = {}): QueryBuilder {
   if (Object(options) !== options || options instanceof QueryBuilder) {
     throw invalidArgument('The options', '{ beginKey, endKey, direction }', options);
   }
-  const { beginKey, endKey, direction = 'next' } = options as EachOptions;
+  const { beginKey, endKey, direction = 'next' } = options;
   if (!/^(next|prev)(unique)?$/.test(direction)) {
     throw invalidArgument('direction', 'next, prev, nextunique or prevunique', direction);
   }

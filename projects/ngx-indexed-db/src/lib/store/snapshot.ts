@@ -34,7 +34,7 @@ function pathToCulprit(value: unknown, seen: Set<unknown>): string | undefined {
   if (typeof value !== 'object') return '';
   seen.add(value);
   // The keys of a Map are contents, so its entries go by number.
-  const listed = value instanceof Map || value instanceof Set ? [...value] : (value as object);
+  const listed = value instanceof Map || value instanceof Set ? [...value] : value!;
   let onlyRefersBack = false;
   for (const [name, child] of Object.entries(listed)) {
     const path = pathToCulprit(child, seen);

@@ -287,17 +287,17 @@ describe('a transaction', () => {
       expect([keys.length, second]).toEqual([30, 'done']);
     });
 
-    it('which may use another store in a second transaction', async () => {
+    it('which may read another store in a second transaction', async () => {
       const db = setup();
       await run(
         db.openStore('rows', (s) =>
           db
             .store('counted')
-            .insert('x')
+            .count()
             .pipe(switchMap((id) => s.insert({ id }))),
         ),
       );
-      expect(await stored(db)).toEqual([1]);
+      expect(await stored(db)).toEqual([0]);
     });
 
     it('with no extra request for a plain chain, or for no result', async () => {

@@ -1,0 +1,70 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { CHROMIUM_FLAGS, findChromium, findFirefox } from '../tools/browsers.js';
+
+/** @typedef {{ table: string, title: string, column: string, value: number, unit: string }} Measurement */
+
+/**
+ * @param {string} browser
+ * @param {string} profile
+ * @returns {Promise<[string | undefined, string[]]>} the program and its arguments
+ */
+async function command(browser, profile) {
+  if (browser === 'firefox') {
+    writeFileSync(join(profile, 'user.js'), 'user_pref("dom.max_script_run_time", 0);\n');
+    return [findFirefox(), ['--headless', '--no-remote', '--profile', profile]];
+  }
+  const heap = ['--js-flags=--expose-gc', '--enable-precise-memory-info'];
+  return [
+    await findChromium(),
+    ['--headless', `--user-data-dir=${profile}`, ...heap, ...CHROMIUM_FLAGS],
+  ];
+}
+
+/**
+ * Serves the page to a browser with a new profile on disk, and waits for its measurements.
+ * @param {string} browser
+ * @param {Record<string, string>} files
+ * @param {URLSearchParams} options
+ * @returns {Promise<{ agent: string, measurements: Measurement[] } | undefined>}
+ */
+export async function runInBrowser(browser, files, options) {
+  // Not in the system's temporary folder, which may be in memory.
+  const profile = mkdtempSync(join(import.meta.dirname, '.profile-'));
+  const server = createServer().listen(0, '127.0.0.1');
+  let child;
+  try {
+    await once(server, 'listening');
+    const [program, args] = await command(browser, profile);
+    if (!program) return undefined;
+    return await new Promise((resolve, reject) => {
+      server.on('request', async (request, response) => {
+        const path = new URL(request.url, 'http://localhost').pathname;
+        const body = await text(request);
+        if (path === '/progress') console.error(`${browser}: ${body}`);
+        if (path === '/failed') reject(new Error(body));
+        if (path === '/done')
+          resolve({ agent: request.headers['user-agent'], measurements: JSON.parse(body) });
+        response.writeHead(200, {
+          'content-type': path.endsWith('.js') ? 'text/javascript' : 'text/html; charset=utf-8',
+          // An isolated page gets a finer clock.
+          'cross-origin-opener-policy': 'same-origin',
+          'cross-origin-embedder-policy': 'require-corp',
+        });
+        response.end(files[path]);
+      });
+      child = spawn(program, [...args, `http://127.0.0.1:${server.address().port}/?${options}`], {
+        stdio: 'ignore',
+      });
+      child.on('error', reject).on('exit', () => reject(new Error(`${browser} ended early.`)));
+    });
+  } finally {
+    if (child?.kill()) await once(child, 'exit');
+    server.close().closeAllConnections();
+    rmSync(profile, { recursive: true, force: true, maxRetries: 10 });
+  }
+}

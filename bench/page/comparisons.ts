@@ -1,0 +1,167 @@
+import { canMeasureHeap, check, longestBlock, pause, peakHeap, stored, timed } from './measure';
+import { City, Side } from './side';
+
+/** One piece of work that every side does. */
+export interface Comparison {
+  readonly title: string;
+  readonly unit?: 'MB';
+  /** What the database holds. With none, each turn gets a new, empty one. */
+  readonly rows?: City[];
+  readonly rounds: number;
+  /** Does the work, checks the answer, and gives the measurement. */
+  run(side: Side, database: string): Promise<number>;
+}
+
+/** `sample(n)` gives n cities, spread evenly over the data. */
+export function comparisons(sample: (count: number) => City[]): Comparison[] {
+  const many = sample(50_000);
+  const few = sample(1000);
+  const countries = ['AT', 'BR', 'CH', 'GB', 'IN', 'JP', 'NL', 'PL'];
+  const isVille = (city: City): boolean => city.name.includes('ville');
+  const byPopulation = [...many].sort((a, b) => b.population - a.population || b.cityId - a.cityId);
+  const top = sample(5000).length;
+
+  const writing = (
+    title: string,
+    cities: City[],
+    rounds: number,
+    write: (side: Side) => Promise<unknown>,
+  ): Comparison => ({
+    title,
+    rounds,
+    async run(side, database) {
+      const [ms] = await timed(() => write(side));
+      check(await stored(database), cities);
+      return ms;
+    },
+  });
+  const reading = (
+    title: string,
+    expected: City[],
+    read: (side: Side) => Promise<(City | undefined)[]>,
+    ordered = false,
+  ): Comparison => ({
+    title,
+    rows: many,
+    rounds: 9,
+    async run(side) {
+      const [ms, cities] = await timed(() => read(side));
+      check(cities, expected, ordered);
+      return ms;
+    },
+  });
+  const wanted = many.filter((_, i) => i % 50 === 0);
+  const wantedIds = wanted.map((city) => city.cityId);
+  const [awaited, bulk, huge, everything] = [300, 10_000, 100_000, 135_000].map(sample);
+
+  return [
+    writing(
+      '1,000 separate writes started together',
+      few,
+      9,
+      (side) => side.putEach?.(few) ?? Promise.all(few.map((city) => side.put(city))),
+    ),
+    reading(
+      '1,000 separate reads started together',
+      wanted,
+      (side) => side.getEach?.(wantedIds) ?? Promise.all(wantedIds.map((id) => side.get(id))),
+      true,
+    ),
+    writing('300 writes, each awaited', awaited, 11, async (side) => {
+      for (const city of awaited) await side.put(city);
+    }),
+    live('One write to an updated live list of 6,000', sample(6000), [undefined]),
+    live(
+      'One write under 100 live queries',
+      sample(6000),
+      [...new Set(sample(6000).map((city) => city.country))].slice(0, 100),
+    ),
+    reading(
+      'Conditions on two indexes, 50,000 rows',
+      many.filter((city) => city.country === 'US' && city.population >= 100_000),
+      (side) => side.bigIn('US', 100_000),
+    ),
+    writing('Bulk insert of 10,000', bulk, 7, (side) => side.bulkAdd(bulk)),
+    reading('Read all of 50,000', many, (side) => side.all()),
+    reading('Top 5,000 descending', byPopulation.slice(0, top), (side) => side.largest(top), true),
+    reading('Filtered scan of 50,000', many.filter(isVille), (side) => side.filter(isVille)),
+    reading(
+      'Any of 8 keys',
+      many.filter((city) => countries.includes(city.country)),
+      (side) => side.inCountries(countries),
+    ),
+    {
+      title: 'Longest block in a bulk insert of 100,000',
+      rounds: 1,
+      async run(side, database) {
+        const ms = await longestBlock(() => side.bulkAdd(huge));
+        check(await stored(database), huge);
+        return ms;
+      },
+    },
+    ...(canMeasureHeap ? [streaming(everything)] : []),
+  ];
+}
+
+/** From a write until it is committed and its list shows it: the median of several in a row. */
+function live(title: string, rows: City[], countries: (string | undefined)[]): Comparison {
+  const [country] = countries;
+  const city = rows.find((row) => row.country === (country ?? row.country))!;
+  let population = city.population;
+  return {
+    title,
+    rows,
+    rounds: 7,
+    async run(side, database) {
+      let onList: (cities: City[]) => void = () => undefined;
+      let loaded = 0;
+      const stops = countries.map((each) =>
+        side.watch(each, (cities) => {
+          loaded++;
+          if (each === country) onList(cities);
+        }),
+      );
+      while (loaded < countries.length) await pause(10);
+
+      const times: number[] = [];
+      let shown: City[] = [];
+      for (let i = 0; i < 15; i++) {
+        const changed = { ...city, population: ++population };
+        const list = new Promise<City[]>((resolve) => {
+          onList = (cities) => {
+            if (cities.some((row) => row.cityId === city.cityId && row.population === population))
+              resolve(cities);
+          };
+        });
+        const [ms, results] = await timed(() => Promise.all([list, side.put(changed)]));
+        times.push(ms);
+        [shown] = results;
+      }
+      for (const stop of stops) stop();
+      check(
+        shown,
+        (await stored(database)).filter((row) => row.country === (country ?? row.country)),
+      );
+      return times.sort((a, b) => a - b)[7];
+    },
+  };
+}
+
+function streaming(rows: City[]): Comparison {
+  return {
+    title: 'Peak heap while streaming 135,000',
+    unit: 'MB',
+    rows,
+    rounds: 1,
+    async run(side) {
+      let count = 0;
+      const peak = await peakHeap((sample) =>
+        side.stream(() => {
+          if (++count % 9500 === 0) sample();
+        }),
+      );
+      if (count !== rows.length) throw new Error(`Streamed ${count} of ${rows.length} rows.`);
+      return peak;
+    },
+  };
+}

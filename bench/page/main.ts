@@ -1,0 +1,81 @@
+// The built libraries are partly compiled, and this bundle has no linker.
+import '@angular/compiler';
+import { comparisons } from './comparisons';
+import { createDatabase, deleteDatabase, settle } from './measure';
+import { measurePages, measureScale } from './scaling';
+import { City, OpenSide } from './side';
+import { openDexie } from './sides/dexie';
+import { openIdb } from './sides/idb';
+import { openNative } from './sides/native';
+import { openOurs } from './sides/ours';
+import { openRegistry } from './sides/registry';
+
+const SIDES: [string, OpenSide][] = [
+  ['ours', openOurs],
+  ['Dexie', openDexie],
+  ['idb', openIdb],
+  ['registry', openRegistry],
+  ['native', openNative],
+];
+
+const options = new URLSearchParams(location.search);
+const quick = options.has('quick');
+const only = new RegExp(options.get('only') ?? '', 'i');
+const measurements: object[] = [];
+
+const noteIn =
+  (table: string) =>
+  (title: string, column: string, value: number, unit = 'ms'): void => {
+    measurements.push({ table, title, column, value, unit });
+  };
+const post = (path: string, body: string): Promise<unknown> =>
+  fetch(path, { method: 'POST', body });
+
+async function main(): Promise<void> {
+  const cities = (await (await fetch('cities.json')).json()) as City[];
+  const sample = (wanted: number): City[] => {
+    const length = quick ? wanted / 100 : wanted;
+    return Array.from({ length }, (_, i) => cities[Math.floor((i * cities.length) / length)]);
+  };
+  // Sides that only read share one database, so that none has a luckier layout on disk.
+  const filled = new Map<number, string>();
+  const databaseWith = async (rows: City[]): Promise<string> => {
+    const name = filled.get(rows.length) ?? (await createDatabase(rows));
+    filled.set(rows.length, name);
+    return name;
+  };
+
+  for (const comparison of comparisons(sample).filter(({ title }) => only.test(title))) {
+    const { title, rows, unit } = comparison;
+    const rounds = quick ? 1 : comparison.rounds;
+    await post('progress', title);
+    // Round -1 warms up.
+    for (let round = rounds > 1 ? -1 : 0; round < rounds; round++) {
+      for (let turn = 1; turn <= SIDES.length; turn++) {
+        const [column, open] = SIDES[(round + turn) % SIDES.length];
+        const database = await (rows ? databaseWith(rows) : createDatabase([]));
+        const side = await open(database);
+        await side.get(0);
+        await settle();
+        const value = await comparison.run(side, database);
+        if (round >= 0) noteIn('comparison')(title, column, value, unit);
+        side.close();
+        if (!rows) await deleteDatabase(database);
+      }
+    }
+  }
+  if (only.test('pages')) {
+    await post('progress', 'Pages');
+    await measurePages(await databaseWith(sample(50_000)), sample(50_000), noteIn('pages'));
+  }
+  if (only.test('scale')) {
+    await post('progress', 'Scale');
+    await measureScale(sample(13_500), '13,500 rows', noteIn('scale'));
+    await measureScale(sample(135_000), '135,000 rows', noteIn('scale'));
+  }
+}
+
+main().then(
+  () => post('done', JSON.stringify(measurements)),
+  (error: unknown) => post('failed', `${String(error)}\n${(error as Error).stack}`),
+);

@@ -1,0 +1,88 @@
+import { City, STORE } from './side';
+import { answer, openNative, openRaw } from './sides/native';
+
+const chromium = globalThis as {
+  gc?: () => void;
+  performance: { memory?: { usedJSHeapSize: number } };
+};
+
+export const pause = (ms: number): Promise<void> =>
+  new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Lets the work before finish, so that one side does not pay for another. */
+export async function settle(): Promise<void> {
+  chromium.gc?.();
+  await pause(60);
+}
+
+export async function timed<T>(work: () => Promise<T>): Promise<[ms: number, result: T]> {
+  const start = performance.now();
+  const result = await work();
+  return [performance.now() - start, result];
+}
+
+/** The longest time for which `work` kept a timer from running, in ms. */
+export async function longestBlock(work: () => Promise<unknown>): Promise<number> {
+  let last = performance.now();
+  let longest = 0;
+  const tick = (): void => {
+    longest = Math.max(longest, performance.now() - last);
+    last = performance.now();
+  };
+  const timer = setInterval(tick, 1);
+  await work();
+  clearInterval(timer);
+  tick();
+  return longest;
+}
+
+export const canMeasureHeap = !!chromium.gc;
+
+/** The most that the heap held above its start, in MB, each time `work` calls `sample`. */
+export async function peakHeap(work: (sample: () => void) => Promise<unknown>): Promise<number> {
+  const used = (): number => {
+    chromium.gc?.();
+    return chromium.performance.memory?.usedJSHeapSize ?? NaN;
+  };
+  const start = used();
+  let peak = start;
+  await work(() => (peak = Math.max(peak, used())));
+  return (peak - start) / 1e6;
+}
+
+export function check(
+  actual: readonly (City | undefined)[],
+  expected: readonly City[],
+  ordered = false,
+): void {
+  const text = (cities: readonly (City | undefined)[]): string => {
+    const rows = cities.map((city) => `${city?.cityId} ${city?.name} ${city?.population}`);
+    return (ordered ? rows : rows.sort()).join();
+  };
+  if (text(actual) !== text(expected)) {
+    throw new Error(`Wrong answer: ${actual.length} rows, where ${expected.length} were expected.`);
+  }
+}
+
+/** What the database holds, read past the side under test. */
+export async function stored(database: string): Promise<City[]> {
+  const db = await openRaw(database);
+  const cities = await answer<City[]>(db.transaction(STORE).objectStore(STORE).getAll());
+  db.close();
+  return cities;
+}
+
+let databases = 0;
+
+/** Makes a database with these rows, and gives its name. */
+export async function createDatabase(cities: City[]): Promise<string> {
+  const name = `bench ${databases++}`;
+  const side = await openNative(name);
+  await side.bulkAdd(cities);
+  side.close();
+  return name;
+}
+
+export function deleteDatabase(name: string): Promise<unknown> {
+  return answer(indexedDB.deleteDatabase(name));
+}

@@ -1,0 +1,92 @@
+import { exportDatabase, importDatabase } from 'ngx-indexed-db/storage';
+import { count, lastValueFrom as run } from 'rxjs';
+import {
+  canMeasureHeap,
+  check,
+  createDatabase,
+  deleteDatabase,
+  peakHeap,
+  settle,
+  timed,
+} from './measure';
+import { City, STORE } from './side';
+import { openService } from './sides/ours';
+
+type Note = (title: string, column: string, value: number, unit?: 'MB') => void;
+
+function expect(actual: number, expected: number): void {
+  if (actual !== expected) throw new Error(`Wrong answer: ${actual}, not ${expected}.`);
+}
+
+/** This library alone, on a number of rows. */
+export async function measureScale(cities: City[], column: string, note: Note): Promise<void> {
+  const name = await createDatabase([]);
+  const service = await openService(name);
+  const { db } = service;
+  const store = db.store<City>(STORE);
+  const byPopulation = store.query().$index('population');
+  const step = async <T>(title: string, work: () => Promise<T>): Promise<T> => {
+    await settle();
+    const [ms, result] = await timed(work);
+    note(title, column, ms);
+    return result;
+  };
+
+  const all = cities.length;
+  expect((await step('insert', () => run(store.insert(cities)))).length, all);
+  check(await step('getAll', () => run(store.getAll())), cities);
+  expect(
+    await step('eachWhere on an index', () => run(store.eachWhere(byPopulation).pipe(count()))),
+    all,
+  );
+  const file = await step('exportDatabase', () => run(exportDatabase(db)));
+  if (canMeasureHeap) {
+    const heap = await peakHeap((onProgress) =>
+      run(exportDatabase(db, { onProgress: every(8, onProgress) })),
+    );
+    note('Peak heap in exportDatabase', column, heap, 'MB');
+  }
+  const grow = (city: City): City => ({ ...city, population: city.population + 1 });
+  expect(await step('updateWhere', () => run(store.updateWhere(byPopulation, grow))), all);
+  expect(await step('deleteWhere', () => run(store.deleteWhere(byPopulation.$gte(0)))), all);
+  expect((await step('importDatabase', () => run(importDatabase(db, file)))).rows, all);
+  if (canMeasureHeap) {
+    const heap = await peakHeap((onProgress) =>
+      run(importDatabase(db, file, { onProgress: every(4, onProgress) })),
+    );
+    note('Peak heap in importDatabase', column, heap, 'MB');
+  }
+  check(await run(store.getAll()), cities);
+  service.close();
+  await deleteDatabase(name);
+}
+
+function every(nth: number, call: () => void): () => void {
+  let calls = 0;
+  return () => {
+    if (calls++ % nth === 0) call();
+  };
+}
+
+/** A page of 50 at the start, against one four fifths of the way in. */
+export async function measurePages(database: string, cities: City[], note: Note): Promise<void> {
+  const service = await openService(database);
+  const store = service.db.store<City>(STORE);
+  const depth = Math.floor(cities.length * 0.8);
+  for (const index of [undefined, 'population', 'country']) {
+    const query = index ? store.query().$index(index) : store.query();
+    const { next } = await run(store.page(query, { size: depth }));
+    const sorted = await run(store.getAll(query));
+    for (let round = 0; round < 41; round++) {
+      for (const [column, after, from] of [
+        ['First page', undefined, 0],
+        ['At row 40,000', next, depth],
+      ] as const) {
+        const [ms, { items }] = await timed(() => run(store.page(query, { size: 50, after })));
+        check(items, sorted.slice(from, from + 50), true);
+        note(`By ${index ?? 'primary key'}`, column, ms);
+      }
+    }
+  }
+  service.close();
+}

@@ -1,0 +1,100 @@
+import { City, createSchema, OpenSide, STORE, VERSION } from '../side';
+
+export function answer<T>(request: IDBRequest): Promise<T> {
+  return new Promise((resolve, reject) => {
+    request.onsuccess = () => {
+      resolve(request.result as T);
+    };
+    request.onerror = reject;
+  });
+}
+
+export function openRaw(name: string): Promise<IDBDatabase> {
+  const request = indexedDB.open(name, VERSION);
+  request.onupgradeneeded = () => {
+    createSchema(request.result);
+  };
+  return answer(request);
+}
+
+/** The limit: code written for exactly this work, with no checks and no guarantees. */
+export const openNative: OpenSide = async (name) => {
+  const db = await openRaw(name);
+  const lists = new Set<{ country?: string; cities: City[]; show(cities: City[]): void }>();
+  const store = (): IDBObjectStore => db.transaction(STORE).objectStore(STORE);
+  const write = (method: 'add' | 'put', cities: City[]): Promise<unknown> =>
+    new Promise((resolve, reject) => {
+      const transaction = db.transaction(STORE, 'readwrite');
+      const target = transaction.objectStore(STORE);
+      for (const city of cities) target[method](city);
+      transaction.commit();
+      transaction.oncomplete = resolve;
+      transaction.onabort = reject;
+    });
+  const answers = async <T>(requests: IDBRequest[]): Promise<T[]> => {
+    await answer(requests[requests.length - 1]);
+    return requests.map((request) => request.result as T);
+  };
+
+  return {
+    async put(city) {
+      await write('put', [city]);
+      for (const list of lists) {
+        if (list.country && list.country !== city.country) continue;
+        list.show(
+          (list.cities = list.cities.map((old) => (old.cityId === city.cityId ? city : old))),
+        );
+      }
+    },
+    putEach: (cities) => write('put', cities),
+    get: (id) => answer(store().get(id)),
+    getEach(ids) {
+      const source = store();
+      return answers(ids.map((id) => source.get(id)));
+    },
+    bulkAdd: (cities) => write('add', cities),
+    all: () => answer(store().getAll()),
+    largest: (count) =>
+      answer(
+        store()
+          .index('population')
+          .getAll({ direction: 'prev', count } as never),
+      ),
+    filter: async (test) => (await answer<City[]>(store().getAll())).filter(test),
+    async inCountries(countries) {
+      const index = store().index('country');
+      return (await answers<City[]>(countries.map((country) => index.getAll(country)))).flat();
+    },
+    // It knows which side is the narrower one.
+    async bigIn(country, least) {
+      const big = await answer<City[]>(
+        store().index('population').getAll(IDBKeyRange.lowerBound(least)),
+      );
+      return big.filter((city) => city.country === country);
+    },
+    async stream(visit) {
+      const source = store();
+      for (let after = -1; ;) {
+        const batch = await answer<City[]>(
+          source.getAll(IDBKeyRange.lowerBound(after, true), 1000),
+        );
+        batch.forEach(visit);
+        if (batch.length < 1000) return;
+        after = batch[999].cityId;
+      }
+    },
+    watch(country, show) {
+      const list = { country, show, cities: [] as City[] };
+      lists.add(list);
+      void answer<City[]>(
+        country ? store().index('country').getAll(country) : store().getAll(),
+      ).then((cities) => {
+        show((list.cities = cities));
+      });
+      return () => lists.delete(list);
+    },
+    close: () => {
+      db.close();
+    },
+  };
+};

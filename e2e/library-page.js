@@ -1,0 +1,20 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { ROOT } from '../tools/run.js';
+import { serve } from '../tools/serve.js';
+
+/** Bundles the built package into a page, and serves it. */
+export async function serveLibraryPage() {
+  const outdir = join(ROOT, '.reports/library-page');
+  // An empty tsconfig, so that the package's name leads to the build and not to the source.
+  await build({
+    entryPoints: [join(ROOT, 'e2e/pages/library.js')],
+    outdir,
+    bundle: true,
+    tsconfigRaw: '{}',
+  });
+  writeFileSync(join(outdir, 'index.html'), '<!doctype html><script src="library.js"></script>');
+  writeFileSync(join(outdir, 'blank.html'), '<!doctype html><p>Elsewhere</p>');
+  return serve(outdir);
+}

@@ -1,0 +1,30 @@
+// The built library in a bare page, for tests that drive it from outside.
+import '@angular/compiler';
+import { createApplication } from '@angular/platform-browser';
+import { connection, IndexedDBService, provideIndexedDB } from 'ngx-indexed-db';
+import * as storage from 'ngx-indexed-db/storage';
+import { lastValueFrom } from 'rxjs';
+
+async function start(version = 1, options = {}) {
+  let definition = connection('app').upgradeDatabase(1, (_event, db) => {
+    db.createObjectStore('rows', { keyPath: 'id' });
+  });
+  if (version > 1)
+    definition = definition.upgradeDatabase(2, (_event, db) => db.createObjectStore('more'));
+  const app = await createApplication({ providers: [provideIndexedDB(definition, options)] });
+  const db = app.injector.get(IndexedDBService);
+  const live = {};
+  Object.assign(globalThis, { db, rows: db.store('rows'), live });
+  globalThis.watch = () =>
+    db
+      .store('rows')
+      .watchAll()
+      .subscribe({
+        next: (rows) => (live.ids = rows.map((row) => row.id)),
+        error: (error) => (live.error = error.code),
+      });
+}
+
+const outcome = (source) => lastValueFrom(source).catch((error) => error.code);
+
+Object.assign(globalThis, { start, outcome, run: lastValueFrom, storage });

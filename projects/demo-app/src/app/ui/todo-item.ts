@@ -1,0 +1,56 @@
+import { DatePipe } from '@angular/common';
+import {
+  ChangeDetectionStrategy,
+  Component,
+  computed,
+  ElementRef,
+  inject,
+  input,
+  output,
+  viewChild,
+} from '@angular/core';
+import { tap } from 'rxjs';
+import { NO_DATE, Todo } from '../data/todo';
+import { Todos } from '../data/todos';
+import { Notices } from './notices';
+
+/** One line of the list. */
+@Component({
+  selector: 'app-todo-item',
+  imports: [DatePipe],
+  changeDetection: ChangeDetectionStrategy.OnPush,
+  host: { '[class.done]': "todo().status === 'done'" },
+  templateUrl: './todo-item.html',
+  styleUrl: './todo-item.css',
+})
+export class TodoItem {
+  readonly todo = input.required<Todo>();
+  readonly edit = output();
+
+  protected readonly todos = inject(Todos);
+  protected readonly noDate = NO_DATE;
+  protected readonly overdue = computed(
+    () => this.todo().status === 'open' && this.todo().due < this.todos.today(),
+  );
+  private readonly checkbox = viewChild.required<ElementRef<HTMLInputElement>>('checkbox');
+  readonly #notices = inject(Notices);
+
+  focus(): void {
+    this.checkbox().nativeElement.focus();
+  }
+
+  protected toggle(checkbox: HTMLInputElement): void {
+    const change = this.todos.setStatus(this.todo().id, checkbox.checked ? 'done' : 'open');
+    this.#notices.run(
+      change.pipe(tap({ error: () => (checkbox.checked = this.todo().status === 'done') })),
+    );
+  }
+
+  protected remove(): void {
+    const { id, title } = this.todo();
+    this.#notices.run(this.todos.remove(id), (rows) => ({
+      text: `Removed “${title}”.`,
+      undo: this.todos.restore(rows),
+    }));
+  }
+}

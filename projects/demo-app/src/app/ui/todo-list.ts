@@ -1,0 +1,79 @@
+import {
+  afterNextRender,
+  afterRenderEffect,
+  ChangeDetectionStrategy,
+  Component,
+  computed,
+  DOCUMENT,
+  inject,
+  Injector,
+  output,
+  signal,
+  viewChildren,
+} from '@angular/core';
+import { Observable } from 'rxjs';
+import { Draft, Todo } from '../data/todo';
+import { Todos } from '../data/todos';
+import { TodoForm } from './todo-form';
+import { TodoItem } from './todo-item';
+
+/** One page of to-dos. It keeps the focus in the list when a row goes. */
+@Component({
+  selector: 'app-todo-list',
+  imports: [TodoForm, TodoItem],
+  changeDetection: ChangeDetectionStrategy.OnPush,
+  templateUrl: './todo-list.html',
+  styleUrl: './todo-list.css',
+})
+export class TodoList {
+  /** The focused row was the last one, so the focus needs a new place. */
+  readonly focusLost = output();
+
+  protected readonly todos = inject(Todos);
+  protected readonly editing = signal<Todo | undefined>(undefined);
+  /** A row that is being edited stays, as it was, whatever another tab does to it. */
+  protected readonly rows = computed(() => {
+    const edited = this.editing();
+    const rows = this.todos.list.hasValue() ? this.todos.list.value() : undefined;
+    return !edited || rows?.some(({ id }) => id === edited.id) ? rows : [edited, ...(rows ?? [])];
+  });
+  protected readonly filtered = computed(() => {
+    const { filter, tag, search } = this.todos.view();
+    return filter !== 'all' || !!tag || !!search;
+  });
+  protected readonly save = (draft: Draft): Observable<unknown> =>
+    this.todos.edit(this.editing()!, draft);
+  protected focused?: { element: EventTarget | null; index: number };
+
+  private readonly items = viewChildren(TodoItem);
+  readonly #injector = inject(Injector);
+
+  constructor() {
+    const document = inject(DOCUMENT);
+    afterRenderEffect(() => {
+      const items = this.items();
+      const { focused } = this;
+      if (
+        !focused ||
+        (focused.element as Element).isConnected ||
+        document.activeElement !== document.body
+      )
+        return;
+      this.focused = undefined;
+      if (items.length) items[Math.min(focused.index, items.length - 1)].focus();
+      else this.focusLost.emit();
+    });
+  }
+
+  protected stopEditing(): void {
+    const id = this.editing()?.id;
+    this.editing.set(undefined);
+    afterNextRender(
+      () =>
+        this.items()
+          .find((item) => item.todo().id === id)
+          ?.focus(),
+      { injector: this.#injector },
+    );
+  }
+}

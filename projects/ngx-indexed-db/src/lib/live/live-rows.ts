@@ -1,0 +1,95 @@
+import { hash, keyId, KeyId } from '../query/key-text';
+import { Key } from '../query/keys';
+import { Matcher, Position } from '../query/matcher';
+import { Entry } from '../query/scanner';
+import { Touched } from './change';
+import { Move } from './moves';
+import { sameValue } from './same-value';
+
+interface LiveRow extends Position {
+  readonly id: KeyId;
+  /** The row as stored. Subscribers never get this object, so they cannot change it. */
+  readonly value: unknown;
+  /** `[copy]`, once subscribers have one. */
+  shown?: [unknown];
+}
+
+/** The rows of a live query. Those that did not change keep their identity. */
+export class LiveRows {
+  #rows: LiveRow[] = [];
+  #emitted?: LiveRow[];
+  /** Rows that subscribers have, and that were replaced or removed since. */
+  readonly #replaced = new Map<KeyId, LiveRow>();
+
+  reset(entries: readonly Entry[]): void {
+    this.#retire(this.#rows);
+    this.#rows = entries.map(({ key, primaryKey, value }) => ({
+      id: keyId(primaryKey),
+      key: key!,
+      primaryKey,
+      value,
+    }));
+  }
+
+  /** Follows a commit. Returns false, with the rows unchanged, if only a read can tell the result. */
+  patch(moves: readonly Move[], matcher: Matcher): boolean {
+    const { offset, limit } = matcher.spec;
+    const rows = [...this.#rows];
+    // Behind a full window there may be rows that are not known here.
+    const edge = rows.length >= limit && rows.at(-1);
+    const isInside = (place: Position | undefined): place is Position =>
+      !!place && (!edge || matcher.compare(place, edge) <= 0);
+
+    for (const { primaryKey, from, to, before, after } of moves) {
+      const id = keyId(primaryKey);
+      const at = rows.findIndex((row) => row.id === id);
+      if (at < 0 && !isInside(from) && !isInside(to)) continue;
+      // If the write did not start from the row known here, another tab's commit came between, and
+      // a patch would show a part of that commit.
+      const foreseen = at < 0 ? !isInside(from) : from && sameValue(rows[at].value, before, true);
+      if (offset || !foreseen) return false;
+
+      if (at >= 0) this.#retire(rows.splice(at, 1));
+      if (isInside(to)) rows.splice(placeFor(to, rows, matcher), 0, { ...to, id, value: after });
+    }
+    if (edge && rows.length < limit) return false;
+    this.#retire(rows.splice(limit));
+    this.#rows = rows;
+    return true;
+  }
+
+  /** `[rows]` for subscribers, or `[]` if they have the same already. */
+  take(touched: Touched): unknown[][] {
+    const emitted = this.#emitted;
+    let changed = this.#rows.length !== emitted?.length;
+    const values = this.#rows.map((row, i) => {
+      row.shown ??= this.#shownBefore(row, touched) ?? [structuredClone(row.value)];
+      changed ||= row.shown !== emitted?.[i].shown;
+      return row.shown[0];
+    });
+    this.#emitted = this.#rows;
+    this.#replaced.clear();
+    return changed ? [values] : [];
+  }
+
+  #shownBefore({ id, value }: LiveRow, touched: Touched): LiveRow['shown'] {
+    const old = this.#replaced.get(id);
+    return old && sameValue(old.value, value, touched?.includes(hash(id)) === false)
+      ? old.shown
+      : undefined;
+  }
+
+  #retire(rows: readonly LiveRow[]): void {
+    for (const row of rows) if (row.shown) this.#replaced.set(row.id, row);
+  }
+}
+
+function placeFor(place: Position, rows: readonly Position[], matcher: Matcher): number {
+  let low = 0;
+  for (let high = rows.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (matcher.compare(rows[middle], place) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
