@@ -103,8 +103,8 @@ export function invalidArgument(what: string, expected: string, value: unknown):
   );
 }
 
-export function requireInteger(what: string, value: number, least: number): number {
-  if (Number.isSafeInteger(value) && value >= least) return value;
+export function requireInteger(what: string, value: unknown, least: number): number {
+  if (typeof value === 'number' && Number.isSafeInteger(value) && value >= least) return value;
   throw invalidArgument(what, `a whole number from ${least}`, value);
 }
 

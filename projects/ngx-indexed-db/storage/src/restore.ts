@@ -66,11 +66,12 @@ export function restore(
     (error: unknown) => {
       if (!(error instanceof IndexedDBError) || error.position === undefined) throw error;
       const row = writing.at(error.position);
+      if (!row?.line) throw error;
       const damaged =
         error.code === 'constraint'
-          ? emptied.includes(row?.store!)
+          ? emptied.includes(row.store)
           : error.code === 'invalid-key' || error.code === 'not-cloneable';
-      if (!damaged || !row?.line) throw error;
+      if (!damaged) throw error;
       throw invalidLine(row.line, `holds a row that the store refuses (${error.code})`, error);
     },
   );

@@ -61,7 +61,7 @@ export class TestBackend implements IndexedDBBackend {
           const request = this.indexedDB.deleteDatabase(name);
           request.onsuccess = resolve;
           request.onerror = () => {
-            reject(request.error);
+            reject(request.error ?? new Error(`Cannot delete "${name}".`));
           };
         }),
     );

@@ -5,6 +5,7 @@ import {
   blank,
   classes,
   codeOf,
+  configure,
   deferred,
   failure,
   ids,
@@ -236,6 +237,33 @@ describe('the connection', () => {
       expect(await codeOf(db.store('rows').watchAll())).toBe('connection-lost');
       transaction.and.callThrough();
       expect(await run(db.store('rows').count())).toBe(0);
+    });
+
+    it('and the browser refuses to reopen, tries a few times', async () => {
+      const definition = standard();
+      configure();
+      const real = backend();
+      let refusals = 0;
+      const open = (name, version) => {
+        if (refusals-- <= 0) return real.indexedDB.open(name, version);
+        const request: any = { error: new DOMException('lost', 'UnknownError') };
+        void Promise.resolve().then(() => request.onerror(new Event('error')));
+        return request;
+      };
+      const useValue = { ...real, indexedDB: { open } };
+      const { db } = otherTab(definition, {}, { provide: INDEXED_DB_BACKEND, useValue });
+      const outcomes: unknown[] = [];
+      for (const count of [2, 3]) {
+        (await handleOf(db)).close();
+        refusals = count;
+        outcomes.push(await run(db.store('rows').count()).catch((error) => error.code));
+      }
+      refusals = 1;
+      expect([...outcomes, await codeOf(db.databaseInfo())]).toEqual([
+        0,
+        'connection-lost',
+        'unavailable',
+      ]);
     });
 
     it('under a request, fails the callback once and takes a new handle', async () => {

@@ -18,17 +18,14 @@ export interface ConnectionEvents {
 /** How often one piece of work tries a new connection before it gives up. */
 export const MAX_REOPENS = 3;
 
+/** The pause before another try to reopen, in ms. */
+const REOPEN_DELAY = 200;
+
 /** An upgrade to this version announces a deletion, and is never committed. */
 const BEFORE_DELETION = Number.MAX_SAFE_INTEGER;
 
 /** The longest delay that `setTimeout` can count. */
 const MAX_DELAY = 2 ** 31 - 1;
-
-/** Whether the browser itself could not open the database, before any migration. */
-function isRefusal(error: unknown): error is IndexedDBError {
-  const { cause, version } = error as IndexedDBError;
-  return !version && /^(Unknown|InvalidState)Error/.test(String(cause));
-}
 
 type Done = (error?: unknown) => void;
 
@@ -55,17 +52,20 @@ export class Connection {
     this.#request(
       (factory) => (version ? factory.open(name, version) : factory.open(name)),
       (error, db) => {
+        const { cause, version: step } = Object(error) as IndexedDBError;
+        const native = step ? '' : String(cause);
         if (db) {
           this.#adopt(db);
           done();
-        } else if (!isRefusal(error)) {
-          this.#fail(error, done);
-        } else if (this.#reopensLeft > 1) {
-          this.#reopensLeft--;
-          this.open(done);
+        } else if (!this.#reopensLeft || !/^(Unknown|InvalidState|Abort)Error/.test(native)) {
+          // With no connection before them, these mean that the browser cannot use its storage.
+          const unusable = /^(Unknown|InvalidState)Error/.test(native);
+          this.#fail(unusable ? standardError('unavailable', cause) : error, done);
+        } else if (--this.#reopensLeft) {
+          // What dropped the connection, such as clearing the site's data, may still be going on.
+          setTimeout(() => this.open(done), REOPEN_DELAY);
         } else {
-          // With no connection before it, this error means that the browser cannot use its storage.
-          this.#fail(this.#reopensLeft ? error : standardError('unavailable', error.cause), done);
+          this.#fail(standardError('connection-lost', cause), done);
         }
       },
       (event, transaction, onEnd) => {

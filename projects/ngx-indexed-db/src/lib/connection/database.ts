@@ -4,7 +4,6 @@ import { Runner } from '../store/base-store';
 import { Prepare } from '../store/operation';
 import { TransactionStore } from '../store/transaction-store';
 import { Environment } from '../transaction/environment';
-import { Transaction } from '../transaction/transaction';
 import { CallBatch } from './call-batch';
 import { Body, CallbackJob } from './callback-job';
 import { Connection, IndexedDBStatus } from './connection';

@@ -1,5 +1,4 @@
 import { hash, keyId, KeyId } from '../query/key-text';
-import { Key } from '../query/keys';
 import { Matcher, Position } from '../query/matcher';
 import { Entry } from '../query/scanner';
 import { Touched } from './change';

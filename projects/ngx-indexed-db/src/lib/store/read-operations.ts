@@ -48,7 +48,7 @@ export function count(query: unknown): Operation<number> {
 }
 
 export function page(query: unknown, options: PageOptions | undefined): Operation<Page<unknown>> {
-  const size = requireInteger('The page size', options?.size!, 1);
+  const size = requireInteger('The page size', options?.size, 1);
   const token = options?.after ?? undefined;
   return reading(query, function* (store, spec) {
     const after = token === undefined ? token : decodeToken(token, store.name, spec);
