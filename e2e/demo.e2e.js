@@ -112,7 +112,7 @@ test('filters, searches and sorts, and shows the query', async ({ page }) => {
   await expect(titles(page)).toHaveText(['buy milk', 'Fix bike']);
   await page.getByLabel('Search').fill('BU');
   await expect(titles(page)).toHaveText(['buy milk']);
-  await expect(page.locator('code')).toContainText('$index("titleKey").$startsWith("bu")');
+  await expect(page.locator('code')).toContainText('$index("titleKey") .$startsWith("bu")');
   await button(page, 'Done 0').click();
   await expect(page.getByText('No to-dos match')).toBeVisible();
 });

@@ -21,11 +21,16 @@ export class Todos {
   readonly today = signal(isoDate(new Date()));
   readonly view = signal(DEFAULT_VIEW);
 
+  readonly #tag = computed(() => this.view().tag);
+  readonly #search = computed(() => this.view().search);
+
   /** How many to-dos each filter would show, under the current tag and search. */
   readonly counts = liveResource(() => {
     const count = (filter: Filter): [Filter, Observable<number>] => [
       filter,
-      this.#store.watchCount(this.#chain({ ...this.view(), filter, sort: 'newest' }).query),
+      this.#store.watchCount(
+        this.#chain({ filter, tag: this.#tag(), search: this.#search(), sort: 'newest' }).query,
+      ),
     ];
     return combineLatest(
       Object.fromEntries(FILTERS.map(count)) as Record<Filter, Observable<number>>,

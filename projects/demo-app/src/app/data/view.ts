@@ -31,26 +31,21 @@ export function chainFor(empty: TodoQuery, view: View, today: string): Chain {
   const { filter, tag, sort } = view;
   const search = fold(view.search);
   let query: TodoQuery = sort === 'newest' ? empty.$desc() : empty.$index(sort);
-  const code = ['q', sort === 'newest' ? '.$desc()' : `.$index(${quote(sort)})`];
-  const and = (condition: QueryOf<Row>, text: string): void => {
+  const code = [sort === 'newest' ? '.$desc()' : `.$index(${quote(sort)})`];
+  const and = (condition: QueryOf<Row>, index: keyof TodoIndexes, ...steps: string[]): void => {
     query = query.$and(condition);
-    code.push(`.$and(q.${text})`);
+    code.push(`.$and(q.$index(${quote(index)})${steps.map((step) => `\n${step}`).join('')})`);
   };
 
   if (filter === 'overdue') {
-    and(
-      empty.$index('statusDue').$startsWith(['open']).$lt(['open', today]),
-      `$index("statusDue").$startsWith(["open"]).$lt(["open", ${quote(today)}])`,
-    );
+    const overdue = empty.$index('statusDue').$startsWith(['open']).$lt(['open', today]);
+    and(overdue, 'statusDue', '.$startsWith(["open"])', `.$lt(["open", ${quote(today)}])`);
   } else if (filter !== 'all') {
-    and(empty.$index('status').$eq(filter), `$index("status").$eq(${quote(filter)})`);
+    and(empty.$index('status').$eq(filter), 'status', `.$eq(${quote(filter)})`);
   }
-  if (tag) and(empty.$index('tags').$eq(tag), `$index("tags").$eq(${quote(tag)})`);
+  if (tag) and(empty.$index('tags').$eq(tag), 'tags', `.$eq(${quote(tag)})`);
   if (search) {
-    and(
-      empty.$index('titleKey').$startsWith(search),
-      `$index("titleKey").$startsWith(${quote(search)})`,
-    );
+    and(empty.$index('titleKey').$startsWith(search), 'titleKey', `.$startsWith(${quote(search)})`);
   }
   return { query, code };
 }

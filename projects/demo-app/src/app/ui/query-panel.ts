@@ -9,9 +9,9 @@ import { Todos } from '../data/todos';
     <h2>Live query</h2>
     <code>
       <span>const q = store.query();</span>
-      <span>store.watchAll(</span>
+      <span>store.watchAll(q</span>
       @for (step of todos.chain().code; track $index) {
-        <span class="step" [class.first]="$first">{{ step }}</span>
+        <span class="step">{{ step }}</span>
       }
       <span>);</span>
     </code>
@@ -22,12 +22,10 @@ import { Todos } from '../data/todos';
       font-size: 0.8125rem;
     }
     .step {
-      padding-left: 6ch;
+      padding-left: 4ch;
+      white-space: pre-line;
       text-indent: -2ch;
       color: var(--accent);
-    }
-    .first {
-      padding-left: 4ch;
     }
   `,
 })
