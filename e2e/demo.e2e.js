@@ -70,6 +70,8 @@ test('edits, completes, removes and undoes by keyboard, keeping the focus', asyn
   const title = page.getByRole('form', { name: 'Edit to-do' }).getByLabel('Title');
   await expect(title).toBeFocused();
   await title.fill('never saved');
+  await button(page, 'Edit Fix bike').press('Enter');
+  await expect(title).toHaveValue('never saved');
   await page.keyboard.press('Escape');
   await button(page, 'Edit buy milk').press('Enter');
   await title.fill('Buy tea');
@@ -143,7 +145,7 @@ test('two tabs stay in step, and an edit outlives a removal in the other', async
   await expect(titles(page)).toHaveText(['Fix both bikes', 'Book dentist', 'buy milk']);
 });
 
-test('exports, imports with undo, and refuses another file', async ({ page }) => {
+test('exports, imports after asking, and refuses another file', async ({ page }) => {
   await openWithThree(page);
   const [download] = await Promise.all([
     page.waitForEvent('download'),
@@ -157,13 +159,12 @@ test('exports, imports with undo, and refuses another file', async ({ page }) =>
     ]);
     await chooser.setFiles(file);
   };
+  page.on('dialog', (dialog) => dialog.accept());
   await choose('package.json');
   await expect(page.getByRole('status')).toContainText('some other file');
   await choose(await download.path());
   await expect(page.getByRole('status')).toContainText('3 to-dos');
   await expect(titles(page)).toHaveCount(3);
-  await button(page, 'Undo').click();
-  await expect(titles(page)).toHaveCount(4);
 });
 
 test('shows storage use, and asks to persist', async ({ page }) => {

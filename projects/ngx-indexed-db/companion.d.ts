@@ -2,9 +2,9 @@
  * What the package's other entry points need of a service beyond its public API. A service holds it
  * under `Symbol.for('ngx-indexed-db.companion')`, so that nothing private has to be exported.
  */
-export interface Companion<Service> {
-  /** The highest version declared. */
-  readonly version: number;
+export interface Companion<Service, Step> {
+  /** The migrations, sorted by version. */
+  readonly steps: readonly (readonly [version: number, step: Step])[];
   readonly environment: {
     readonly database: string;
     readonly backend: { readonly indexedDB: IDBFactory } | null;
@@ -15,9 +15,6 @@ export interface Companion<Service> {
       report(error: unknown): void;
     };
   };
-  /**
-   * Another service on the same backend, with the migrations up to `version`, for the database
-   * `name` (by default the same one). No injector ends it: call `destroy`.
-   */
-  fork(version: number, name?: string): { readonly db: Service; destroy(): void };
+  /** Another service on the same backend, with other steps. No injector ends it: call `destroy`. */
+  fork(name: string, steps: this['steps']): { readonly db: Service; destroy(): void };
 }

@@ -77,7 +77,7 @@ describe('the to-do app', () => {
     database.failNext('write');
     await click('[type=checkbox]');
     expect(page.querySelector<HTMLInputElement>('[type=checkbox]')!.checked).toBeFalse();
-    expect(page.textContent).toContain('nothing was changed');
+    expect(page.textContent).toContain('was not saved');
   });
 
   it('keeps an undo on offer when it fails', async () => {

@@ -68,10 +68,13 @@ export function ngAdd(options: { project?: string }): Rule {
   };
 }
 
+/** The first source file, specs aside, whose code has the pattern outside its comments. */
 function findSource(tree: Tree, folder: string, pattern: RegExp): string | undefined {
   let found: string | undefined;
-  tree.getDir(folder).visit((path) => {
-    if (/(?<!\.spec)\.ts$/.test(path) && pattern.test(tree.readText(path))) found ??= path;
+  tree.getDir(folder).visit((path, file) => {
+    if (!/(?<!\.spec)\.ts$/.test(path) || !file) return;
+    const code = file.content.toString().replace(/\/\*[^]*?\*\/|^\s*\/\/.*/gm, '');
+    if (pattern.test(code)) found ??= path;
   });
   return found;
 }

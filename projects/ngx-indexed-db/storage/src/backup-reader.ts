@@ -1,10 +1,10 @@
 import { FORMAT, FORMAT_VERSION, Header, invalidBackup, invalidLine } from './format';
 import { Line, LineReader } from './line-reader';
-import { decodeValue, Uncarriable } from './value-codec';
+import { decodeKey, decodeValue, Uncarriable } from './value-codec';
 
 export interface BackupRow {
   readonly store: string;
-  readonly key: unknown;
+  readonly key: IDBValidKey;
   readonly value: unknown;
   /** Where the row stands in the file, unless it comes from a migration. */
   readonly line?: number;
@@ -19,27 +19,31 @@ export interface Batch {
 /** An opened backup. `batches` throws at its end if the file was cut short. */
 export interface Backup {
   readonly header: Header;
-  readonly batches: AsyncIterator<Batch, void>;
+  readonly batches: () => AsyncIterable<Batch>;
 }
 
 type Fields = Partial<Record<string, unknown>>;
 
 export async function openBackup(blob: Blob): Promise<Backup> {
-  const reader = new LineReader(blob);
+  const { header } = await readHeader(new LineReader(blob));
+  return { header, batches: () => readBatches(new LineReader(blob)) };
+}
+
+/** Also gives the lines that were read along with it. */
+async function readHeader(
+  reader: LineReader,
+): Promise<{ header: Header; lastLine: number; lines: Line[] }> {
   let lines: Line[] = [];
   while (!lines.length && reader.fraction < 1) lines = await reader.next();
   const first = lines.shift();
   if (!first) throw invalidBackup('The file is empty: line 1 should be the header of a backup.');
-  const header = parseHeader(first);
-  return { header, batches: readBatches(reader, header, first.number, lines) };
+  return { header: parseHeader(first), lastLine: first.number, lines };
 }
 
-async function* readBatches(
-  reader: LineReader,
-  header: Header,
-  lastLine: number,
-  lines: Line[],
-): AsyncGenerator<Batch, void> {
+async function* readBatches(reader: LineReader): AsyncGenerator<Batch> {
+  const start = await readHeader(reader);
+  const { header } = start;
+  let { lastLine, lines } = start;
   const counts = new Map(header.stores.map(({ name }) => [name, 0]));
   let ended = false;
   for (;;) {
@@ -97,7 +101,7 @@ function parseRow(
   if (count === undefined) throw invalidLine(line, 'is not a row of a store in the header');
   counts.set(store as string, count + 1);
   try {
-    return { store: store as string, key: decodeValue(key), value: decodeValue(value), line };
+    return { store: store as string, key: decodeKey(key), value: decodeValue(value), line };
   } catch (cause) {
     const reason = cause instanceof Uncarriable ? `. ${cause.message}` : '';
     throw invalidLine(line, `holds a damaged row${reason}`, cause);

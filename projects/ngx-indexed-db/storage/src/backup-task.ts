@@ -1,4 +1,4 @@
-import { IndexedDBError, IndexedDBService } from 'ngx-indexed-db';
+import { IndexedDBError, IndexedDBService, MigrationStep, ObjectStore } from 'ngx-indexed-db';
 import { Observable } from 'rxjs';
 import type { Companion } from '../../companion';
 
@@ -13,7 +13,7 @@ export interface BackupProgress {
 /** What an export or import works with. */
 export interface BackupTask {
   readonly db: IndexedDBService;
-  readonly companion: Companion<IndexedDBService>;
+  readonly companion: Companion<IndexedDBService, MigrationStep>;
   /** Tells the caller how far the work is. Throws if the work only reads and is no longer wanted. */
   readonly progress: (rows: number, fraction: number) => void;
 }
@@ -24,27 +24,31 @@ export interface BackupTask {
  */
 export function backupTask<T>(
   service: unknown,
-  options: { readonly writes: boolean; readonly onProgress?: (progress: BackupProgress) => void },
+  options: { readonly onProgress?: (progress: BackupProgress) => void },
+  writes: boolean,
   work: (task: BackupTask) => Promise<T>,
 ): Observable<T> {
   return new Observable((subscriber) => {
     if (!(service instanceof IndexedDBService)) {
       throw new IndexedDBError('invalid-argument', 'Pass the injected database service first.');
     }
+    if (typeof options !== 'object' || Array.isArray(options)) {
+      throw new IndexedDBError('invalid-argument', 'Pass the options as an object.');
+    }
     const db = service as IndexedDBService;
-    const companion = Reflect.get(db, Symbol.for('ngx-indexed-db.companion')) as Companion<
-      typeof db
-    >;
+    const companion = Reflect.get(
+      db,
+      Symbol.for('ngx-indexed-db.companion'),
+    ) as BackupTask['companion'];
     const { host, database } = companion.environment;
     const progress = (rows: number, fraction: number): void => {
-      if (subscriber.closed && !options.writes)
-        throw new IndexedDBError('aborted', 'Unsubscribed.');
+      if (subscriber.closed && !writes) throw new IndexedDBError('aborted', 'Unsubscribed.');
       if (options.onProgress) host.inside(() => options.onProgress?.({ rows, fraction }));
     };
     const fail = (error: unknown): void => {
       if (error instanceof IndexedDBError && !error.database) Object.assign(error, { database });
       if (!subscriber.closed) subscriber.error(error);
-      else if (options.writes) host.report(error);
+      else if (writes) host.report(error);
     };
 
     const idle = host.busy();
@@ -64,4 +68,9 @@ export function backupTask<T>(
       }
     });
   });
+}
+
+/** The database's version. With no store there is no transaction to ask, so the definition tells. */
+export function versionOf(stores: readonly ObjectStore[], { companion }: BackupTask): number {
+  return stores.at(0)?.native.transaction.db.version ?? companion.steps.at(-1)?.[0] ?? 1;
 }

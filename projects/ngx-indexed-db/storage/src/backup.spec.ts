@@ -13,7 +13,9 @@ import {
   failure,
   ids,
   otherTab,
+  pause,
   range,
+  rawOpen,
   record,
   run,
   setup,
@@ -114,6 +116,32 @@ describe('a backup', () => {
     ]).toEqual([[1, 2], 1]);
   });
 
+  it('takes its place in the order of subscriptions', async () => {
+    const done = record(restore(await backup(), { mode: 'replace' }));
+    await run(target.store('rows').insert({ id: 9 }));
+    expect(await run(target.store('rows').getAllKeys())).toEqual([1, 2, 9]);
+    await until(() => done.completed);
+  });
+
+  it('merges rows that have swapped unique values, and names the line of a real clash', async () => {
+    await run(
+      source.store('rows').upsert([
+        { id: 1, email: 'a' },
+        { id: 2, email: 'b' },
+      ]),
+    );
+    await run(target.store('rows').upsert({ id: 2, email: 'a' }));
+    expect(await run(restore(await backup()))).toEqual({ rows: 2 });
+    await run(target.store('rows').upsert([{ id: 2 }, { id: 3, email: 'b' }]));
+    const error = await failure(restore(await backup()));
+    expect([error.code, error.position, error.message]).toEqual([
+      'constraint',
+      undefined,
+      jasmine.stringContaining('line 3'),
+    ]);
+    expect(await run(target.store('rows').count())).toBe(3);
+  });
+
   it('is one snapshot while writes go on, reports progress, and is seen live once', async () => {
     await run(source.store('counted').insert(range(1500).map(() => 'é'.repeat(200))));
     const steps: any[][] = [[], []];
@@ -151,6 +179,7 @@ describe('a backup', () => {
       [{ auth: [key] }, 'row.auth[0]'],
       [JSON.parse('{"a":{"__proto__":1}}'), 'row.a.__proto__'],
       [{ found: /a/.exec('a') }, 'row.found'],
+      [new Map([['secret', key]]), 'row.get(…) '],
       [nested(501), 'nested more than 500'],
     ]) {
       await run(source.store('plain').upsert(value, 1));
@@ -180,6 +209,7 @@ describe('a backup', () => {
       text.replaceAll('\n', '\r\n'),
       `\n \n${text.replaceAll('\n', ' \n\t\n')}`,
       text.trimEnd(),
+      text.replaceAll('\n', '\r'),
       ...[true, false].flatMap((order) => [
         utf16(`\ufeff${text.replaceAll('\n', '\r\n')}`, order),
         utf16(text.trimEnd(), order),
@@ -200,6 +230,8 @@ describe('a backup', () => {
     await refused(file(header, one, two), /line 3 .*cut short/);
     await refused(file(header, one, '', two.slice(0, -4), footer), /line 4 .*not valid JSON/);
     await refused(file(header, one, footer), /line 3 counts 2 rows of "rows", but the file has 1/);
+    await refused(file(header, one, two.replace('[2]', '[7]'), footer), /line 3 .*stated/);
+    await refused(file(header, one, two.replace('[2]', '[null]'), footer), /line 3 .*key/);
     await refused(file(header, one, one, footer), /line 3 .*constraint/);
     await refused(file(header, one, two.replace('"id"', '"di"'), footer), /line 3 .*invalid-key/);
     await refused(file(header, one, two.replace('"value"', '"v"'), footer), /line 3 .*damaged row/);
@@ -228,6 +260,7 @@ describe('a backup', () => {
     await refused(text.replace('"keyPath":null', '"keyPath":"k"'), /key path of "counted" is "k"/);
     expect(await codeOf(restore(text, { mode: 'all' }))).toBe('invalid-argument');
     expect(await codeOf(importDatabase(target, text as any))).toBe('invalid-argument');
+    expect(await codeOf(restore(text, 'replace'))).toBe('invalid-argument');
     expect(await codeOf(exportDatabase({} as any))).toBe('invalid-argument');
     expect(await codeOf(exportDatabase(source, { stores: ['nothing'] }))).toBe('not-found');
   });
@@ -250,7 +283,12 @@ describe('a backup', () => {
     let definition;
     beforeEach(() => {
       definition = standard().upgradeDatabase(2, async (_event, db, tx, migration) => {
-        db.createObjectStore('settings').add('default', 'theme');
+        const settings = db.createObjectStore('settings');
+        settings.add('default', 'theme');
+        settings.add(Math.random(), 'device');
+        settings.add(new Blob(['logo']), 'logo');
+        db.createObjectStore('log').add('installed', Math.random());
+        tx.objectStore('counted').put('seeded', 100);
         db.createObjectStore('names');
         tx.objectStore('plain').name = 'renamed';
         const rows = migration.store<any>('rows');
@@ -267,12 +305,13 @@ describe('a backup', () => {
       await run(source.store('plain').insert('moved', 1));
       await run(
         target.openStores(['settings', 'rows', 'renamed'], (settings, rows, renamed) => [
+          settings.clear(),
           settings.upsert('mine', 'theme'),
           rows.insert({ id: 9 }),
           renamed.insert('gone', 9),
         ]),
       );
-      expect(await run(restore(await backup(), { mode: 'replace' }))).toEqual({ rows: 4 });
+      expect(await run(restore(await backup(), { mode: 'replace' }))).toEqual({ rows: 5 });
       expect(await run(target.store('rows').getAll())).toEqual([
         { id: 1, migrated: true },
         { id: 2, migrated: true },
@@ -285,6 +324,36 @@ describe('a backup', () => {
         [1],
         [],
       ]);
+    });
+
+    it('merges no row that the migrations wrote by themselves, unless the backup has it', async () => {
+      const counted = target.store('counted');
+      await run(counted.upsert('edited', 100));
+      expect(await run(restore(await backup()))).toEqual({ rows: 3 });
+      expect([await run(counted.find(100)), await run(target.store('log').count())]).toEqual([
+        'edited',
+        1,
+      ]);
+      await run(source.store('counted').upsert('seeded', 100));
+      await run(restore(await backup()));
+      expect(await run(counted.find(100))).toBe('seeded');
+    });
+
+    it('fails if its scratch database vanishes', async () => {
+      await run(target.store('rows').insert({ id: 9 }));
+      const open = spyOn(backend().indexedDB, 'open').and.callThrough();
+      const onProgress = () => backend().indexedDB.deleteDatabase(open.calls.mostRecent().args[0]);
+      expect(await codeOf(restore(await backup(), { mode: 'replace', onProgress }))).toBe(
+        'connection-lost',
+      );
+      expect(await run(target.store('rows').getAllKeys())).toEqual([9]);
+    });
+
+    it('that a closing tab left behind is removed by the next import', async () => {
+      (await rawOpen(`${definition.name} (import) 1 left`)).close();
+      await run(restore(await run(exportDatabase(target))));
+      while ((await scratches()).length) await pause(2);
+      expect(await scratches()).toEqual([]);
     });
 
     it('leaves no scratch database and no change when it fails', async () => {

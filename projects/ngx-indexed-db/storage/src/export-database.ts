@@ -7,9 +7,9 @@ import {
   StoreRecord,
 } from 'ngx-indexed-db';
 import { lastValueFrom, Observable } from 'rxjs';
-import { BackupProgress, backupTask, BackupTask } from './backup-task';
+import { BackupProgress, backupTask, BackupTask, versionOf } from './backup-task';
 import { Footer, FORMAT, FORMAT_VERSION, Header, MAX_LINE_LENGTH, StoreHeader } from './format';
-import { batchesOf, patiently } from './store-access';
+import { batchesOf, patiently, readBytes } from './store-access';
 import { encodeValue, inspect, tooLong, Uncarriable } from './value-codec';
 
 /** The options of {@link exportDatabase}. */
@@ -33,9 +33,10 @@ const PIECE_LENGTH = 2 ** 20;
  */
 export function exportDatabase<Schema extends DatabaseSchema<Schema>>(
   db: IndexedDBService<Schema>,
-  { stores: names, onProgress }: ExportOptions<StoreName<Schema>> = {},
+  options: ExportOptions<StoreName<Schema>> = {},
 ): Observable<Blob> {
-  return backupTask(db, { writes: false, onProgress }, (task) => {
+  return backupTask(db, options, false, (task) => {
+    const names = options.stores;
     const write = (...stores: ObjectStore[]): Promise<Blob> => writeBackup(stores, task);
     const unique = Array.isArray(names) ? [...new Set<string>(names)] : names;
     return lastValueFrom(
@@ -46,15 +47,13 @@ export function exportDatabase<Schema extends DatabaseSchema<Schema>>(
   });
 }
 
-async function writeBackup(
-  stores: ObjectStore[],
-  { companion, progress }: BackupTask,
-): Promise<Blob> {
+async function writeBackup(stores: ObjectStore[], task: BackupTask): Promise<Blob> {
+  const { companion, progress } = task;
   const header: Header = {
     format: FORMAT,
     formatVersion: FORMAT_VERSION,
     database: companion.environment.database,
-    version: stores.at(0)?.native.transaction.db.version ?? companion.version,
+    version: versionOf(stores, task),
     stores: stores.map((store) => describe(store.native)),
   };
   const counts = await Promise.all(stores.map((store) => lastValueFrom(store.count())));
@@ -103,7 +102,7 @@ function describe(store: IDBObjectStore): StoreHeader {
 
 async function readBlobs(blobs: readonly Blob[]): Promise<Map<Blob, ArrayBuffer>> {
   return new Map(
-    await Promise.all(blobs.map(async (blob) => [blob, await blob.arrayBuffer()] as const)),
+    await Promise.all(blobs.map(async (blob) => [blob, await readBytes(blob)] as const)),
   );
 }
 
@@ -122,9 +121,11 @@ function toLine(
 function explain(cause: unknown, store: string, position: number): unknown {
   if (cause instanceof IndexedDBError) return cause;
   const { path, message } = cause as Partial<Uncarriable>;
+  // The keys of a Map are a row's contents.
+  const where = path?.replace(/\.get\([^]*\)/, '.get(…)') ?? '';
   return new IndexedDBError(
     path === undefined ? 'unknown' : 'not-cloneable',
-    `A backup cannot carry row${path ?? ''} at position ${position} of store "${store}". ` +
+    `A backup cannot carry row${where} at position ${position} of store "${store}". ` +
       `${message}. Store it in another form, or export without this store.`,
     { cause, store, position },
   );

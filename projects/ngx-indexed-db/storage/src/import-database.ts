@@ -1,10 +1,11 @@
 import { DatabaseSchema, IndexedDBError, IndexedDBService } from 'ngx-indexed-db';
-import { lastValueFrom, Observable } from 'rxjs';
-import { openBackup } from './backup-reader';
-import { BackupProgress, backupTask } from './backup-task';
+import { Observable } from 'rxjs';
+import { Backup, openBackup } from './backup-reader';
+import { BackupProgress, backupTask, BackupTask, versionOf } from './backup-task';
 import { invalidBackup } from './format';
 import { importOlder } from './import-older';
-import { checkFit, restore } from './restore';
+import { checkFit, inTransaction, restore, Stores } from './restore';
+import { removeAbandoned } from './scratch';
 
 /** The options of {@link importDatabase}. */
 export interface ImportOptions {
@@ -32,29 +33,40 @@ export interface ImportResult {
 export function importDatabase<Schema extends DatabaseSchema<Schema>>(
   db: IndexedDBService<Schema>,
   blob: Blob,
-  { mode = 'merge', onProgress }: ImportOptions = {},
+  options: ImportOptions = {},
 ): Observable<ImportResult> {
-  return backupTask(db, { writes: true, onProgress }, async (task) => {
+  return backupTask(db, options, true, (task) => {
+    const { mode = 'merge' } = options;
     if (!['merge', 'replace'].includes(mode)) {
       throw new IndexedDBError('invalid-argument', `mode must be merge or replace, not "${mode}".`);
     }
     if (typeof (blob as Partial<Blob> | undefined)?.size !== 'number') {
       throw new IndexedDBError('invalid-argument', 'The backup must be a Blob or a File.');
     }
-    const info = await lastValueFrom(task.db.databaseInfo());
-    const backup = await openBackup(blob);
-    const { header, batches } = backup;
-    if (header.version > info.version) {
-      throw invalidBackup(
-        `The backup is of version ${header.version}, newer than this application's ${info.version}.`,
-      );
-    }
-    if (header.version < info.version)
-      return { rows: await importOlder(task, backup, mode === 'replace') };
-
-    checkFit(header, info);
-    const stores = header.stores.map(({ name }) => name);
-    const plan = { stores, emptied: mode === 'replace' ? stores : [] };
-    return { rows: await restore(task.db, plan, batches, task.progress) };
+    return inTransaction(task.db, async (stores) => {
+      // Tidying up is no reason for an import to fail or to wait.
+      removeAbandoned(task).catch(() => undefined);
+      return { rows: await importInto(stores, await openBackup(blob), mode === 'replace', task) };
+    });
   });
+}
+
+function importInto(
+  stores: Stores,
+  backup: Backup,
+  replace: boolean,
+  task: BackupTask,
+): Promise<number> {
+  const { header, batches } = backup;
+  const version = versionOf([...stores.values()], task);
+  if (header.version > version) {
+    throw invalidBackup(
+      `The backup is of version ${header.version}, newer than this application's ${version}.`,
+    );
+  }
+  if (header.version < version) return importOlder(task, backup, stores, replace);
+
+  checkFit(header, stores);
+  const held = header.stores.map(({ name }) => name);
+  return restore(stores, { stores: held, emptied: replace ? held : [], batches }, task.progress);
 }

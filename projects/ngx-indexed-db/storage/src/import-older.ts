@@ -1,83 +1,97 @@
-import { IndexedDBError, IndexedDBService, Store } from 'ngx-indexed-db';
+import { IndexedDBError, IndexedDBService } from 'ngx-indexed-db';
 import { lastValueFrom } from 'rxjs';
 import { Backup, Batch } from './backup-reader';
 import { BackupTask } from './backup-task';
+import { Defaults } from './defaults';
 import { invalidBackup } from './format';
-import { checkFit, restore } from './restore';
+import { checkFit, inTransaction, restore, Stores } from './restore';
 import { withScratch } from './scratch';
 import { batchesOf } from './store-access';
-import { encodeValue } from './value-codec';
 
 /** Loads an older backup into a scratch database, migrates that, and imports the result. */
-export function importOlder(task: BackupTask, backup: Backup, replace: boolean): Promise<number> {
-  const { db, companion, progress } = task;
-  const { header, batches } = backup;
-  const held = header.stores.map(({ name }) => name);
+export async function importOlder(
+  task: BackupTask,
+  backup: Backup,
+  target: Stores,
+  replace: boolean,
+): Promise<number> {
+  const { version, stores } = backup.header;
+  const held = stores.map(({ name }) => name);
+  if (!task.companion.steps.some(([step]) => step <= version)) {
+    throw invalidBackup(`The backup is of version ${version}, before the first migration.`);
+  }
 
-  return withScratch(companion, header.version, async (older, migrated) => {
-    const info = await lastValueFrom(older.databaseInfo()).catch((error: unknown) => {
-      if (!(error instanceof IndexedDBError && error.code === 'invalid-argument')) throw error;
-      throw invalidBackup(
-        `The backup is of version ${header.version}, before the first migration.`,
-      );
-    });
-    checkFit(header, info);
-    await restore(older, { stores: held, emptied: held }, batches, (_rows, fraction) => {
-      progress(0, fraction / 2);
-    });
-
-    const stores = await storesWithBackupData(task, header.version, held, migrated);
-    // A store that was left out of the backup on purpose is never emptied.
-    const leftOut = info.objectStores
-      .map(({ name }) => name)
-      .filter((name) => !held.includes(name));
-    const emptied = replace ? stores.filter((name) => !leftOut.includes(name)) : [];
-    return restore(db, { stores, emptied }, readStores(migrated, stores), (rows, fraction) => {
-      progress(rows, (1 + fraction) / 2);
-    });
-  });
-}
-
-/**
- * The backup's own stores, and those that the migrations moved its data into. A store that ends up
- * the same without the backup's rows holds only defaults, which must not overwrite the user's data.
- */
-async function storesWithBackupData(
-  { companion }: BackupTask,
-  version: number,
-  held: readonly string[],
-  migrated: IndexedDBService,
-): Promise<string[]> {
-  const names = (await lastValueFrom(migrated.databaseInfo())).objectStores.map(({ name }) => name);
-  if (names.every((name) => held.includes(name))) return names;
-  return withScratch(companion, version, async (_older, plain) => {
-    const stores: string[] = [];
-    for (const name of names) {
-      if (held.includes(name) || !(await sameRows(migrated.store(name), plain.store(name)))) {
-        stores.push(name);
-      }
-    }
-    return stores;
-  });
-}
-
-async function sameRows(a: Store, b: Store): Promise<boolean> {
-  if ((await lastValueFrom(a.count())) !== (await lastValueFrom(b.count()))) return false;
-  const [left, right] = await Promise.all(
-    [a, b].map((store) => lastValueFrom(store.getAllRecords())),
-  );
   try {
-    return encodeValue(left) === encodeValue(right);
-  } catch {
-    // What cannot be compared is kept.
-    return false;
+    const defaults = await Defaults.find(task, version, held);
+    return await withScratch(task, version, async (older, migrated) => {
+      const existed = await load(task, backup, older, defaults);
+      const names: string[] = [];
+      for (const name of target.keys()) {
+        if (held.includes(name) || (await gotBackupData(migrated, name, defaults)))
+          names.push(name);
+      }
+      // A store that was left out of the backup on purpose is never emptied.
+      const emptied = names.filter(
+        (name) => replace && (held.includes(name) || !existed.includes(name)),
+      );
+      async function* batches(): AsyncGenerator<Batch> {
+        for await (const { rows, fraction } of readStores(migrated, names)) {
+          yield {
+            rows: rows.filter((row) => emptied.includes(row.store) || !defaults.has(row)),
+            fraction,
+          };
+        }
+      }
+      return restore(target, { stores: names, emptied, batches }, (rows, fraction) => {
+        task.progress(rows, (1 + fraction) / 2);
+      });
+    });
+  } catch (error) {
+    if (!(error instanceof IndexedDBError) || error.code !== 'migration') throw error;
+    // The error names the scratch database, which means nothing to the caller.
+    const message = `The migration to version ${error.version} failed on the backup. Nothing was imported. See the cause.`;
+    throw new IndexedDBError('migration', message, { cause: error.cause, version: error.version });
   }
 }
 
-async function* readStores(
+/** Fills the scratch database, and gives the names of the stores that it has at that version. */
+function load(
+  task: BackupTask,
+  backup: Backup,
+  older: IndexedDBService,
+  defaults: Defaults,
+): Promise<string[]> {
+  const held = backup.header.stores.map(({ name }) => name);
+  async function* batches(): AsyncGenerator<Batch> {
+    for await (const batch of backup.batches()) {
+      for (const row of batch.rows) defaults.exempt(row);
+      yield batch;
+    }
+  }
+  return inTransaction(older, async (stores) => {
+    checkFit(backup.header, stores);
+    await restore(stores, { stores: held, emptied: held, batches }, (_rows, fraction) => {
+      task.progress(0, fraction / 2);
+    });
+    return [...stores.keys()];
+  });
+}
+
+/** Whether the migrations moved any of the backup's data into a store that it does not hold. */
+async function gotBackupData(
   db: IndexedDBService,
-  names: readonly string[],
-): AsyncGenerator<Batch, void> {
+  store: string,
+  defaults: Defaults,
+): Promise<boolean> {
+  let unexplained = -defaults.withRandomKeys(store);
+  for await (const { rows } of readStores(db, [store])) {
+    unexplained += rows.filter((row) => !defaults.has(row)).length;
+    if (unexplained > 0) return true;
+  }
+  return false;
+}
+
+async function* readStores(db: IndexedDBService, names: readonly string[]): AsyncGenerator<Batch> {
   let total = 0;
   let done = 0;
   for (const name of names) total += await lastValueFrom(db.store(name).count());

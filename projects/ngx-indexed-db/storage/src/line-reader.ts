@@ -1,4 +1,5 @@
 import { invalidBackup, invalidLine, MAX_LINE_LENGTH } from './format';
+import { readBytes } from './store-access';
 
 export interface Line {
   /** From 1, counting blank lines, as an editor does. */
@@ -10,11 +11,13 @@ export interface Line {
 const CHUNK_SIZE = 2 ** 18;
 
 const LINE_FEED = 10;
+const CARRIAGE_RETURN = 13;
 
 /** Reads a text file as its non-blank lines, in UTF-8 or UTF-16, holding one chunk at a time. */
 export class LineReader {
   readonly #blob: Blob;
   #decoder?: TextDecoder;
+  #lineEnd?: number;
   #offset = 0;
   #number = 1;
   #partial = '';
@@ -32,10 +35,12 @@ export class LineReader {
   async next(): Promise<Line[]> {
     const bytes = await this.#readChunk();
     const decoder = (this.#decoder ??= new TextDecoder(detectEncoding(bytes), { fatal: true }));
+    this.#lineEnd ??=
+      bytes.includes(CARRIAGE_RETURN) && !bytes.includes(LINE_FEED) ? CARRIAGE_RETURN : LINE_FEED;
     const lines: Line[] = [];
     // Splitting before decoding is what lets an invalid byte be reported with its line.
     for (let start = 0; start < bytes.length;) {
-      const end = endOfLine(bytes, start, decoder.encoding);
+      const end = endOfLine(bytes, start, this.#lineEnd, decoder.encoding);
       const complete = end !== undefined || this.fraction === 1;
       this.#append(decoder, bytes.subarray(start, end), complete);
       if (complete) {
@@ -52,7 +57,7 @@ export class LineReader {
   async #readChunk(): Promise<Uint8Array> {
     try {
       const chunk = this.#blob.slice(this.#offset, (this.#offset += CHUNK_SIZE));
-      return new Uint8Array(await chunk.arrayBuffer());
+      return new Uint8Array(await readBytes(chunk));
     } catch (cause) {
       throw invalidBackup(
         `The file cannot be read at line ${this.#number}. Choose it again.`,
@@ -80,9 +85,14 @@ function detectEncoding([first, second]: Uint8Array): string {
   return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
 }
 
-/** The offset just past the next line feed. */
-function endOfLine(bytes: Uint8Array, start: number, encoding: string): number | undefined {
-  for (let at = start - 1; (at = bytes.indexOf(LINE_FEED, at + 1)) >= 0;) {
+/** The offset just past the next line end. */
+function endOfLine(
+  bytes: Uint8Array,
+  start: number,
+  lineEnd: number,
+  encoding: string,
+): number | undefined {
+  for (let at = start - 1; (at = bytes.indexOf(lineEnd, at + 1)) >= 0;) {
     if (encoding === 'utf-8') return at + 1;
     if (encoding === 'utf-16le' && at % 2 === 0 && bytes[at + 1] === 0) return at + 2;
     if (encoding === 'utf-16be' && at % 2 === 1 && bytes[at - 1] === 0) return at + 1;

@@ -1,32 +1,58 @@
-import {
-  DatabaseInfo,
-  IndexedDBError,
-  IndexedDBService,
-  keyValue,
-  ObjectStore,
-} from 'ngx-indexed-db';
+import { IndexedDBError, IndexedDBService, keyValue, ObjectStore } from 'ngx-indexed-db';
 import { lastValueFrom } from 'rxjs';
 import { BackupRow, Batch } from './backup-reader';
 import { BackupTask } from './backup-task';
 import { Header, invalidBackup, invalidLine } from './format';
 import { patiently } from './store-access';
+import { keyText } from './value-codec';
 
-/** Which stores an import writes to, and which of them it empties first. */
+/** The stores of one read-write transaction, by name. */
+export type Stores = ReadonlyMap<string, ObjectStore>;
+
+/** What an import writes. */
 export interface Plan {
   readonly stores: readonly string[];
+  /** Those of the stores that are emptied first. */
   readonly emptied: readonly string[];
+  /** The rows, from the start each time. */
+  batches(): AsyncIterable<Batch>;
+}
+
+/**
+ * Runs `work` in one transaction on every store. The transaction takes its place at once, so that
+ * whatever is subscribed later takes effect later.
+ */
+export async function inTransaction<T>(
+  db: IndexedDBService,
+  work: (stores: Stores) => Promise<T>,
+): Promise<T> {
+  let running: Promise<T> | undefined;
+  try {
+    return (await lastValueFrom(
+      db.openAllStores((...stores) => {
+        running = work(new Map(stores.map((store) => [store.native.name, store])));
+        return patiently(stores.at(0), running);
+      }),
+    )) as T;
+  } catch (error) {
+    // The work has to clean up first, and its own error knows the line.
+    await running?.catch((own: unknown) => {
+      if (!(own instanceof IndexedDBError && own.code === 'transaction-ended')) throw own;
+    });
+    throw error;
+  }
 }
 
 /** Throws unless the database has each store of the backup, with the same key path. */
-export function checkFit(header: Header, info: DatabaseInfo): void {
+export function checkFit(header: Header, stores: Stores): void {
   for (const { name, keyPath } of header.stores) {
-    const store = info.objectStores.find((candidate) => candidate.name === name);
+    const store = stores.get(name);
     if (!store) {
       throw invalidBackup(
         `The backup holds a store "${name}", which version ${header.version} lacks.`,
       );
     }
-    const [theirs, ours] = [keyPath, store.keyPath].map((path) => JSON.stringify(path));
+    const [theirs, ours] = [keyPath, store.native.keyPath].map((path) => JSON.stringify(path));
     if (theirs !== ours) {
       throw invalidBackup(
         `The key path of "${name}" is ${theirs} in the backup, but ${ours} here.`,
@@ -35,44 +61,75 @@ export function checkFit(header: Header, info: DatabaseInfo): void {
   }
 }
 
-/** Writes every batch in one transaction, and gives the number of rows. */
-export function restore(
-  db: IndexedDBService,
-  { stores: names, emptied }: Plan,
-  batches: AsyncIterator<Batch, void>,
+/** Carries a plan out, and gives the number of rows. */
+export async function restore(
+  stores: Stores,
+  plan: Plan,
   progress: BackupTask['progress'],
 ): Promise<number> {
-  let writing: readonly BackupRow[] = [];
-  const write = async (...stores: ObjectStore[]): Promise<number> => {
-    const inline = stores.map((store) => store.native.keyPath !== null);
-    for (const name of emptied) stores[names.indexOf(name)].clear();
-    let count = 0;
-    for (let step; !(step = await patiently(stores.at(0), batches.next())).done;) {
-      const { rows, fraction } = step.value;
-      for (const [i, store] of stores.entries()) {
-        writing = rows.filter((row) => row.store === names[i]);
-        const entries = writing.map(({ key, value }) =>
-          inline[i] ? value : keyValue(key as IDBValidKey, value),
-        );
-        // In an emptied store, a key that comes twice is damage, and `insert` notices.
-        await lastValueFrom(store[emptied.includes(names[i]) ? 'insert' : 'upsert'](entries));
-      }
-      progress((count += rows.length), fraction);
-    }
-    return count;
-  };
+  const targets = [...stores]
+    .filter(([name]) => plan.stores.includes(name))
+    .map(([name, store]) => ({ name, store, emptied: plan.emptied.includes(name) }));
+  for (const { store, emptied } of targets) if (emptied) store.clear();
 
-  return (names.length ? lastValueFrom(db.openStores(names, write)) : write()).catch(
+  // A row could clash in a unique index with one that a later line replaces, so those go first.
+  const delicate = targets.filter(({ store, emptied }) => !emptied && hasUniqueIndex(store.native));
+  for await (const { rows } of delicate.length ? plan.batches() : []) {
+    for (const { name, store } of delicate) {
+      await lastValueFrom(
+        store.deleteMany(rows.filter((row) => row.store === name).map((row) => row.key)),
+      );
+    }
+  }
+
+  let count = 0;
+  for await (const { rows, fraction } of plan.batches()) {
+    for (const { name, store, emptied } of targets) {
+      await write(
+        store,
+        rows.filter((row) => row.store === name),
+        emptied,
+      );
+    }
+    progress((count += rows.length), fraction);
+  }
+  return count;
+}
+
+function hasUniqueIndex(store: IDBObjectStore): boolean {
+  return Array.from(store.indexNames).some((name) => store.index(name).unique);
+}
+
+async function write(
+  store: ObjectStore,
+  rows: readonly BackupRow[],
+  emptied: boolean,
+): Promise<void> {
+  const inline = store.native.keyPath !== null;
+  const entries = rows.map(({ key, value }) => (inline ? value : keyValue(key, value)));
+  // In an emptied store, a key that comes twice is damage, and `insert` notices.
+  const keys = await lastValueFrom(store[emptied ? 'insert' : 'upsert'](entries)).catch(
     (error: unknown) => {
-      if (!(error instanceof IndexedDBError) || error.position === undefined) throw error;
-      const row = writing.at(error.position);
-      if (!row?.line) throw error;
-      const damaged =
-        error.code === 'constraint'
-          ? emptied.includes(row.store)
-          : error.code === 'invalid-key' || error.code === 'not-cloneable';
-      if (!damaged) throw error;
-      throw invalidLine(row.line, `holds a row that the store refuses (${error.code})`, error);
+      throw error instanceof IndexedDBError && error.position !== undefined
+        ? explain(error, rows[error.position], emptied)
+        : error;
     },
   );
+  const stray = rows.find(({ key }, i) => key !== keys[i] && keyText(key) !== keyText(keys[i]));
+  if (stray?.line) throw invalidLine(stray.line, 'holds a row whose key is not the stated one');
+}
+
+function explain(
+  error: IndexedDBError,
+  { store, line }: BackupRow,
+  emptied: boolean,
+): IndexedDBError {
+  if (error.code === 'constraint' && !emptied) {
+    const row = line ? `The row in line ${line}` : 'A row';
+    const message = `${row} of the backup has a unique index value that another row of "${store}" has. Nothing was imported.`;
+    return new IndexedDBError('constraint', message, { cause: error.cause, store });
+  }
+  return line && ['constraint', 'invalid-key', 'not-cloneable'].includes(error.code)
+    ? invalidLine(line, `holds a row that the store refuses (${error.code})`, error)
+    : error;
 }

@@ -1,43 +1,64 @@
-import { IndexedDBService } from 'ngx-indexed-db';
+import { IndexedDBError, IndexedDBService } from 'ngx-indexed-db';
 import { lastValueFrom } from 'rxjs';
-import type { Companion } from '../../companion';
+import { BackupTask } from './backup-task';
 
-/** A scratch database older than this was left behind by a tab that closed. */
+/** Without Web Locks, a scratch database counts as left behind at this age, in ms. */
 const ABANDONED_AFTER = 24 * 60 * 60 * 1000;
+
+const prefixOf = ({ companion }: BackupTask): string =>
+  `${companion.environment.database} (import) `;
+const locks = (): LockManager | undefined =>
+  (globalThis.navigator as Partial<Navigator> | undefined)?.locks;
 
 /**
  * Lends `work` one throwaway database through two services: `older` stops at `version`, and using
- * `current` runs the remaining migrations.
+ * `current` after it runs the remaining migrations.
  */
-export async function withScratch<T>(
-  companion: Companion<IndexedDBService>,
+export function withScratch<T>(
+  task: BackupTask,
   version: number,
   work: (older: IndexedDBService, current: IndexedDBService) => Promise<T>,
 ): Promise<T> {
-  const { database, backend, host } = companion.environment;
-  const prefix = `${database} (import) `;
-  const name = `${prefix}${Date.now()} ${Math.random().toString(36).slice(2)}`;
-  const older = companion.fork(version, name);
-  const current = companion.fork(companion.version, name);
-  try {
-    return await work(older.db, current.db);
-  } finally {
-    older.destroy();
+  const { companion } = task;
+  const name = `${prefixOf(task)}${Date.now()} ${Math.random().toString(36).slice(2)}`;
+  const use = async (): Promise<T> => {
+    const older = companion.fork(
+      name,
+      companion.steps.filter(([target]) => target <= version),
+    );
+    // If the database vanishes, it must not come back empty and pass for the backup.
+    const current = companion.fork(
+      name,
+      companion.steps.map(([target, step]) => [target, target > version ? step : vanished]),
+    );
     try {
-      await lastValueFrom(current.db.deleteDatabase());
-      if (backend) await removeAbandoned(backend.indexedDB, prefix);
-    } catch (error) {
+      return await work(older.db, current.db);
+    } finally {
+      older.destroy();
       // The import's own outcome stands.
-      host.report(error);
+      await lastValueFrom(current.db.deleteDatabase()).catch((error: unknown) => {
+        companion.environment.host.report(error);
+      });
+      current.destroy();
     }
-    current.destroy();
-  }
+  };
+  // The lock tells other tabs that the database is in use.
+  return (locks()?.request(name, use) as Promise<T> | undefined) ?? use();
 }
 
-async function removeAbandoned(factory: IDBFactory, prefix: string): Promise<void> {
-  for (const { name } of (await (factory as Partial<IDBFactory>).databases?.()) ?? []) {
+function vanished(): never {
+  throw new IndexedDBError('connection-lost', 'Storage was cleared during the import. Try again.');
+}
+
+/** Removes the scratch databases of tabs that were closed in the middle of an import. */
+export async function removeAbandoned(task: BackupTask): Promise<void> {
+  const factory: Partial<IDBFactory> | undefined = task.companion.environment.backend?.indexedDB;
+  const prefix = prefixOf(task);
+  for (const { name } of (await factory?.databases?.()) ?? []) {
     if (!name?.startsWith(prefix)) continue;
-    const made = Number.parseInt(name.slice(prefix.length));
-    if (Date.now() - made > ABANDONED_AFTER) factory.deleteDatabase(name);
+    const abandoned =
+      (await locks()?.request(name, { ifAvailable: true }, (lock) => !!lock)) ??
+      Date.now() - Number.parseInt(name.slice(prefix.length)) > ABANDONED_AFTER;
+    if (abandoned) factory?.deleteDatabase?.(name);
   }
 }

@@ -1,10 +1,10 @@
-import { ObjectStore, StoreOperations, StoreRecord } from 'ngx-indexed-db';
-import { lastValueFrom } from 'rxjs';
+import { IndexedDBError, ObjectStore, StoreOperations, StoreRecord } from 'ngx-indexed-db';
+import { from, lastValueFrom, Observable, throwError, timeout } from 'rxjs';
 
 const BATCH_SIZE = 500;
 
-/** How long one file read may take, in ms, before `idleTimeout` starts to count. */
-const PATIENCE = 60_000;
+/** How long the browser may take to read a Blob, in ms. */
+const READ_TIMEOUT = 60_000;
 
 /** A store's rows with their keys, a batch at a time. */
 export async function* batchesOf(store: StoreOperations): AsyncGenerator<StoreRecord<unknown>[]> {
@@ -17,16 +17,23 @@ export async function* batchesOf(store: StoreOperations): AsyncGenerator<StoreRe
   }
 }
 
-/** Waits inside a transaction without counting as idle: a large file may outlast `idleTimeout`. */
-export async function patiently<T>(
-  store: ObjectStore | undefined,
-  promise: Promise<T>,
-): Promise<T> {
-  let deadline = performance.now() + PATIENCE;
-  const stop = (): number => (deadline = 0);
-  promise.then(stop, stop);
-  // What is ready at once needs no request.
-  await Promise.resolve();
-  while (store && performance.now() < deadline) await lastValueFrom(store.find(-Infinity));
-  return promise;
+/**
+ * Waits inside a transaction without counting as idle, as a large file may outlast `idleTimeout`.
+ * `work` must have deadlines of its own.
+ */
+export async function patiently<T>(store: ObjectStore | undefined, work: Promise<T>): Promise<T> {
+  let waiting = true;
+  const stop = (): boolean => (waiting = false);
+  work.then(stop, stop);
+  while (store && waiting) await lastValueFrom(store.find(-Infinity));
+  return work;
+}
+
+export function readBytes(blob: Blob): Promise<ArrayBuffer> {
+  const late = (): Observable<never> =>
+    throwError(
+      () =>
+        new IndexedDBError('timeout', `The browser did not read a file within ${READ_TIMEOUT} ms.`),
+    );
+  return lastValueFrom(from(blob.arrayBuffer()).pipe(timeout({ first: READ_TIMEOUT, with: late })));
 }

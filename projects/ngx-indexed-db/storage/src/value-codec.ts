@@ -23,7 +23,7 @@ export function inspect(root: unknown): Blob[] {
     if (depth > MAX_DEPTH) throw new Uncarriable(`It is nested more than ${MAX_DEPTH} deep`);
     if (ArrayBuffer.isView(value)) {
       visit(value.buffer, depth);
-    } else if (value instanceof Blob || value instanceof ArrayBuffer) {
+    } else if (value instanceof Blob || isBuffer(value)) {
       if (value instanceof Blob) blobs.push(value);
       else if ('resizable' in value && value.resizable) throw new Uncarriable('It is resizable');
       bytes += value instanceof Blob ? value.size : value.byteLength;
@@ -79,8 +79,7 @@ const REVIVERS = {
     return new File([REVIVERS.Blob([bytes, type])], name, { type: type as string, lastModified });
   },
   Blob([bytes, type]: unknown[]): Blob {
-    if (!(bytes instanceof ArrayBuffer) || typeof type !== 'string')
-      throw new TypeError('Bad Blob');
+    if (!isBuffer(bytes) || typeof type !== 'string') throw new TypeError('Bad Blob');
     return new Blob([bytes], { type });
   },
 };
@@ -90,4 +89,35 @@ export function decodeValue(json: unknown): unknown {
   const value: unknown = unflatten(json as unknown[], REVIVERS);
   inspect(value);
   return value;
+}
+
+/** Like `decodeValue`, and throws unless the value is a key. */
+export function decodeKey(json: unknown): IDBValidKey {
+  const key = decodeValue(json);
+  keyText(key);
+  return key as IDBValidKey;
+}
+
+/** The same text for equal keys. Throws for what is no key. */
+export function keyText(key: unknown): string {
+  if (Array.isArray(key)) return `[${Array.from(key, keyText).join()}]`;
+  if (typeof key === 'string') return JSON.stringify(key);
+  if (key instanceof Date && !Number.isNaN(key.getTime())) return `@${key.getTime()}`;
+  if (typeof key === 'number' && !Number.isNaN(key)) return String(key);
+  if (isBuffer(key)) return `<${new Uint8Array(key).join()}>`;
+  throw new Uncarriable('Its key is not valid');
+}
+
+/** Text to compare values by, or `undefined` for one that cannot be compared. */
+export function fingerprint(value: unknown): string | undefined {
+  try {
+    return stringify(value, { Blob: (blob) => blob instanceof Blob && [blob.size, blob.type] });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Unlike `instanceof`, this holds in jsdom. */
+function isBuffer(value: unknown): value is ArrayBuffer {
+  return Object.prototype.toString.call(value) === '[object ArrayBuffer]';
 }

@@ -14,7 +14,8 @@ const DEFAULT_CODES: Partial<Record<string, IndexedDBErrorCode>> = {
   hang: 'aborted',
 };
 
-const NATIVE_NAMES: Partial<Record<IndexedDBErrorCode, string>> = {
+/** The browser's name for each code, or `null` where no error of the browser leads to it. */
+const NATIVE_NAMES: Record<IndexedDBErrorCode, string | null> = {
   constraint: 'ConstraintError',
   'invalid-key': 'DataError',
   'read-only': 'ReadOnlyError',
@@ -24,6 +25,14 @@ const NATIVE_NAMES: Partial<Record<IndexedDBErrorCode, string>> = {
   'connection-lost': 'UnknownError',
   unavailable: 'SecurityError',
   unknown: 'OperationError',
+  'not-cloneable': null,
+  'not-found': null,
+  'invalid-argument': null,
+  'transaction-ended': null,
+  timeout: null,
+  migration: null,
+  blocked: null,
+  'invalid-backup': null,
 };
 
 /** The failures that a test has asked for and that have not happened yet. */
@@ -41,6 +50,9 @@ export class Faults {
       );
     }
     code ??= fallback;
+    if (!Object.hasOwn(NATIVE_NAMES, code)) {
+      throw new IndexedDBError('invalid-argument', `"${code}" is not an error code.`);
+    }
     const message = `The test made this ${step} fail.`;
     // The library reads UnknownError by what came before an open, so no native name is certain there.
     const name = step === 'open' && code === 'connection-lost' ? undefined : NATIVE_NAMES[code];
@@ -48,12 +60,20 @@ export class Faults {
     this.#planned.push({ step, database, error });
   }
 
+  has(step: Step, database: string): boolean {
+    return this.#find(step, database) >= 0;
+  }
+
   take(step: Step, database: string): Error | undefined {
-    if (this.suspended) return undefined;
-    const at = this.#planned.findIndex(
+    const at = this.#find(step, database);
+    return at < 0 ? undefined : this.#planned.splice(at, 1)[0].error;
+  }
+
+  #find(step: Step, database: string): number {
+    if (this.suspended) return -1;
+    return this.#planned.findIndex(
       (fault) => fault.step === step && (fault.database ?? database) === database,
     );
-    return at < 0 ? undefined : this.#planned.splice(at, 1)[0].error;
   }
 
   clear(database?: string): void {

@@ -1,28 +1,94 @@
-import { FailingStep } from './faults';
+import { Faults } from './faults';
 
-type TakeFault = (step: FailingStep) => Error | undefined;
 type Requester = Record<string, ((...args: unknown[]) => IDBRequest) | undefined>;
 
-const READS = ['get', 'getKey', 'getAll', 'getAllKeys', 'getAllRecords', 'count'];
-const CURSORS = ['openCursor', 'openKeyCursor'];
+const READS = [
+  'get',
+  'getKey',
+  'getAll',
+  'getAllKeys',
+  'getAllRecords',
+  'count',
+  'openCursor',
+  'openKeyCursor',
+];
 const WRITES = ['add', 'put', 'delete', 'clear'];
 
-/** Makes this one transaction's requests and commit fail when `take` has a fault for them. */
-export function injectFaults(transaction: IDBTransaction, take: TakeFault): void {
+/** A transaction that a fault rolled back with no request to blame. */
+interface Casualty {
+  readonly error: Error;
+  /** The first argument of each of its requests. */
+  readonly requests: readonly unknown[];
+}
+
+/** Makes the transactions of one connection fail where a fault is planned. */
+export class FaultInjector {
+  readonly #faults: Faults;
+  readonly #database: string;
+  /** Set while the library handles the rollback. */
+  #casualty?: Casualty;
+
+  constructor(faults: Faults, database: string) {
+    this.#faults = faults;
+    this.#database = database;
+  }
+
+  inject(transaction: IDBTransaction): void {
+    const requests: unknown[] = [];
+    const previous = this.#casualty;
+    let casualty: Casualty | undefined;
+    // The library's own listener comes between this one and the one below.
+    transaction.addEventListener('abort', () => (this.#casualty = casualty));
+    const remember = (error: Error): void => {
+      casualty = { error, requests };
+      transaction.addEventListener('abort', () => (this.#casualty = undefined));
+    };
+
+    // The library narrows a failed shared transaction down by trying its first half again. The
+    // fault follows it there, until it reaches one caller, as it would with no sharing.
+    const inherited = (): Error | undefined =>
+      previous && requests.length < previous.requests.length && requests[0] === previous.requests[0]
+        ? previous.error
+        : undefined;
+    if (transaction.mode === 'readwrite') {
+      beforeCommit(
+        transaction,
+        () => !!previous || this.#faults.has('commit', this.#database),
+        () => {
+          const error = inherited() ?? this.#faults.take('commit', this.#database);
+          if (!error) return;
+          remember(error);
+          abortWith(transaction, error);
+        },
+      );
+    }
+
+    onEachRequest(transaction, (method, first, request) => {
+      requests.push(first);
+      const error = this.#faults.take(WRITES.includes(method) ? 'write' : 'read', this.#database);
+      if (!error) return;
+      if (error.name === 'AbortError') remember(error);
+      failRequest(transaction, request, error);
+    });
+  }
+}
+
+function onEachRequest(
+  transaction: IDBTransaction,
+  listener: (method: string, first: unknown, request: IDBRequest) => void,
+): void {
   const patched = new WeakSet<object>();
   const patch = <Source extends object>(source: Source): Source => {
     if (patched.has(source)) return source;
     patched.add(source);
     const methods = source as Requester;
-    for (const name of [...READS, ...CURSORS, ...WRITES]) {
+    for (const name of [...READS, ...WRITES]) {
       const original = methods[name]?.bind(source);
       if (!original) continue;
       methods[name] = (...args) => {
         const request = original(...args);
-        // The request that keeps a waiting transaction alive is no read of the application's.
-        const isPing = name === 'getKey' && args[0] === -Infinity;
-        const error = isPing ? undefined : take(WRITES.includes(name) ? 'write' : 'read');
-        if (error) failRequest(transaction, request, error);
+        // A read of this key only keeps a waiting transaction alive.
+        if (args[0] !== -Infinity || WRITES.includes(name)) listener(name, args[0], request);
         return request;
       };
     }
@@ -33,9 +99,6 @@ export function injectFaults(transaction: IDBTransaction, take: TakeFault): void
     }
     return source;
   };
-
-  const commitError = transaction.mode === 'readwrite' ? take('commit') : undefined;
-  if (commitError) failCommit(transaction, commitError);
   const objectStore = transaction.objectStore.bind(transaction);
   transaction.objectStore = (name) => patch(objectStore(name));
 }
@@ -67,19 +130,32 @@ function failRequest(transaction: IDBTransaction, request: IDBRequest, error: Er
   });
 }
 
-/** Lets every request succeed, and rolls back where the commit would have come. */
-function failCommit(transaction: IDBTransaction, error: Error): void {
+/** Calls `then` after the last request, where the commit would come, once `wanted` has said so. */
+function beforeCommit(transaction: IDBTransaction, wanted: () => boolean, then: () => void): void {
   const store = transaction.objectStore(transaction.objectStoreNames[0]);
-  const count = store.count.bind(store);
-  let finished = 1;
+  let finished: number | undefined;
+  // No request is left when one of these is the only one to finish in its own time.
   const watch = (): void => {
-    count(-Infinity).onsuccess = () => {
-      if (finished > 1) watch();
-      else abortWith(transaction, error);
+    store.count(-Infinity).onsuccess = () => {
+      if (finished !== 1) watch();
+      else then();
       finished = 0;
     };
   };
-  transaction.commit = () => undefined;
-  transaction.addEventListener('success', () => finished++, true);
-  watch();
+  const start = (): void => {
+    if (finished !== undefined || !wanted()) return;
+    try {
+      watch();
+      finished = 1;
+      transaction.commit = () => undefined;
+    } catch {
+      // The commit is under way already.
+    }
+  };
+  start();
+  transaction.addEventListener(
+    'success',
+    () => (finished === undefined ? start() : finished++),
+    true,
+  );
 }

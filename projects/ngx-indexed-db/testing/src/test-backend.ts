@@ -1,6 +1,6 @@
 import { IndexedDBBackend } from 'ngx-indexed-db';
 import { Faults } from './faults';
-import { abortWith, eventLike, injectFaults } from './faulty-transaction';
+import { abortWith, eventLike, FaultInjector } from './faulty-transaction';
 
 interface Handle {
   readonly name: string;
@@ -82,6 +82,9 @@ export class TestBackend implements IndexedDBBackend {
   }
 
   #open(name: string, version?: number): IDBOpenDBRequest {
+    // The library announces a deletion with an upgrade to this version.
+    if (version === Number.MAX_SAFE_INTEGER)
+      return this.#factory.open(this.#prefix + name, version);
     const hang = this.faults.take('hang', name);
     const error = hang ?? this.faults.take('open', name);
     if (error) {
@@ -94,8 +97,6 @@ export class TestBackend implements IndexedDBBackend {
     this.#names.add(name);
     const request = this.#factory.open(this.#prefix + name, version);
     request.addEventListener('upgradeneeded', (event) => {
-      // The library announces a deletion with an upgrade to this version.
-      if (event.newVersion === Number.MAX_SAFE_INTEGER) return;
       const transaction = request.transaction!;
       const failure = this.faults.take('upgrade', name);
       if (!failure) return;
@@ -119,6 +120,7 @@ export class TestBackend implements IndexedDBBackend {
     const { name, running } = handle;
     const close = db.close.bind(db);
     const begin = db.transaction.bind(db);
+    const injector = new FaultInjector(this.faults, name);
     this.#handles.set(db, handle);
     db.close = () => {
       close();
@@ -130,7 +132,7 @@ export class TestBackend implements IndexedDBBackend {
       for (const type of ['complete', 'abort']) {
         transaction.addEventListener(type, () => running.delete(transaction));
       }
-      injectFaults(transaction, (step) => this.faults.take(step, name));
+      injector.inject(transaction);
       return transaction;
     };
   }

@@ -5,6 +5,7 @@ import {
   IndexedDBErrorCode,
   IndexedDBService,
   injectIndexedDB,
+  MigrationStep,
 } from 'ngx-indexed-db';
 import { lastValueFrom } from 'rxjs';
 import type { Companion } from '../../companion';
@@ -60,26 +61,37 @@ export class IndexedDBTestingController {
   ): Promise<void> {
     return this.#use(definition, async (db) => {
       const companion = Reflect.get(db, Symbol.for('ngx-indexed-db.companion')) as Companion<
-        typeof db
+        typeof db,
+        MigrationStep
       >;
-      if (!Number.isInteger(version) || version < 1 || version > companion.version) {
-        const message = `The version must be from 1 to ${companion.version}, not ${version}.`;
+      const { steps, environment } = companion;
+      const [lowest, highest] = [steps.at(0)?.[0] ?? 1, steps.at(-1)?.[0] ?? 0];
+      if (!Number.isInteger(version) || version < lowest || version > highest) {
+        const message = `The version must be from ${lowest} to ${highest}, not ${version}.`;
         throw new IndexedDBError('invalid-argument', message);
       }
+      // The rows go in with the upgrade itself, as a live query would migrate the moment it ends.
+      const seed: MigrationStep = (_event, _db, _tx, migration) => {
+        for (const [store, rows] of Object.entries(rowsByStore))
+          migration.store(store).upsert(rows);
+      };
       await lastValueFrom(db.deleteDatabase());
-      const older = companion.fork(version);
+      const older = companion.fork(environment.database, [
+        ...steps.filter(([step]) => step <= version),
+        [version, seed],
+      ]);
       try {
         await lastValueFrom(older.db.databaseInfo());
-        for (const [store, rows] of Object.entries(rowsByStore)) {
-          await lastValueFrom(older.db.store(store).upsert(rows));
-        }
       } finally {
         older.destroy();
       }
     });
   }
 
-  /** Makes the next such step fail once, beneath the library, so that it reports `code`. */
+  /**
+   * Makes the next such step fail once with `code`, beneath the library. A failed upgrade is reported
+   * as in production: as `migration` with that cause, unless it is `quota` or `connection-lost`.
+   */
   failNext(
     step: FailingStep,
     code?: IndexedDBErrorCode,
@@ -103,7 +115,9 @@ export class IndexedDBTestingController {
     const db = runInInjectionContext<IndexedDBService>(this.#injector, () =>
       definition ? injectIndexedDB(definition as DatabaseDefinition) : inject(IndexedDBService),
     );
-    const wasClosed = db.status() === 'closed';
+    // What the application has started must still meet its faults.
+    await lastValueFrom(db.flush());
+    const wasClosed = db.status() !== 'open';
     this.#backend.faults.suspended++;
     try {
       return await work(db);

@@ -7,7 +7,7 @@ import {
   provideIndexedDB,
 } from 'ngx-indexed-db';
 import { IndexedDBTestingController, provideIndexedDBTesting } from 'ngx-indexed-db/testing';
-import { Observable, switchMap, timer } from 'rxjs';
+import { catchError, Observable, switchMap, timer } from 'rxjs';
 import { codeOf, deferred, failure, pause, record, run } from '../../spec-support/harness';
 
 const notes = connection('kit-notes')
@@ -119,9 +119,41 @@ for (const backend of ['memory', 'browser'] as const) {
       expect(await kit.dump('notes')).toEqual([]);
     });
 
-    it('fails one of several writes that share a transaction', async () => {
-      kit.failNext('write', 'quota');
-      expect(await Promise.all([codeOf(insert(1)), run(insert(2))])).toEqual(['quota', 2]);
+    for (const step of ['write', 'commit'] as const) {
+      for (const code of ['quota', 'aborted'] as const) {
+        it(`fails the first of several calls that share a transaction, on ${step} with ${code}`, async () => {
+          kit.failNext(step, code);
+          const calls = [codeOf(insert(1)), ...[2, 3, 4, 5].map((id) => run(insert(id)))];
+          expect(await Promise.all(calls)).toEqual([code, 2, 3, 4, 5]);
+        });
+      }
+
+      it(`fails a ${step} that is pending during a dump, and not its retry`, async () => {
+        kit.failNext(step, 'quota');
+        const codes: string[] = [];
+        const saved = run(insert().pipe(catchError((error) => (codes.push(error.code), insert()))));
+        await kit.dump('notes');
+        expect([await saved, codes]).toEqual([1, ['quota']]);
+      });
+    }
+
+    it('fails the commit that comes next, whenever its transaction began', async () => {
+      const running = db.openStore('notes', async (s) => {
+        await run(s.insert({ id: 1 }));
+        kit.failNext('commit', 'quota');
+        await run(s.insert({ id: 2 }));
+      });
+      expect(await codeOf(running)).toBe('quota');
+      kit.failNext('commit', 'quota');
+      expect(await codeOf(db.store('notes').insert([{ id: 1 }, { id: 1 }]))).toBe('constraint');
+      expect(await codeOf(insert())).toBe('quota');
+    });
+
+    it('starts at an older version under a live query', async () => {
+      const live = record(db.store('notes').watchAll());
+      await live.nth(1);
+      await kit.startAtVersion(1, { notes: [{ id: 1 }] });
+      expect(await live.nth(2)).toEqual([{ id: 1, migrated: true }]);
     });
 
     it('fails the next read, of one database only', async () => {
@@ -133,9 +165,10 @@ for (const backend of ['memory', 'browser'] as const) {
     });
 
     it('fails the next open, also after seeding', async () => {
-      await kit.seed('notes', [{ id: 0 }]);
       for (const code of [undefined, 'outdated', 'blocked', 'quota', 'connection-lost'] as const) {
         kit.failNext('open', code);
+        await kit.seed('notes', [{ id: 0 }]);
+        await run(db.deleteDatabase());
         expect(await codeOf(insert())).toBe(code ?? 'unavailable');
       }
       expect(await run(insert())).toBe(1);
@@ -179,8 +212,9 @@ for (const backend of ['memory', 'browser'] as const) {
       ]);
     });
 
-    it('refuses an unknown step', () => {
+    it('refuses an unknown step or code', () => {
       expect(() => kit.failNext('wirte' as any)).toThrowError(/wirte/);
+      expect(() => kit.failNext('write', 'qouta' as any)).toThrowError(/qouta/);
     });
   });
 }

@@ -36,7 +36,8 @@ export const EMPTY_DRAFT: Draft = {
 };
 
 export function fold(text: string): string {
-  return text.trim().normalize().toLowerCase();
+  // A final sigma is the one letter whose lower case depends on its place.
+  return text.trim().normalize().toLowerCase().replaceAll('ς', 'σ');
 }
 
 /** A draft with the field that is derived from it. */

@@ -1,6 +1,11 @@
 import { computed, DestroyRef, inject, Injectable, linkedSignal, signal } from '@angular/core';
 import { injectIndexedDB, liveResource, ObjectStore, QueryOf } from 'ngx-indexed-db';
-import { BackupProgress, exportDatabase, importDatabase } from 'ngx-indexed-db/storage';
+import {
+  BackupProgress,
+  exportDatabase,
+  importDatabase,
+  ImportResult,
+} from 'ngx-indexed-db/storage';
 import { combineLatest, concatMap, lastValueFrom, map, Observable, range } from 'rxjs';
 import { sampleDraft } from './samples';
 import { Draft, indexed, isoDate, Row, Status, Todo } from './todo';
@@ -20,6 +25,8 @@ export class Todos {
   readonly status = this.#db.status;
   readonly today = signal(isoDate(new Date()));
   readonly view = signal(DEFAULT_VIEW);
+
+  readonly total = liveResource(() => this.#store.watchCount());
 
   readonly #tag = computed(() => this.view().tag);
   readonly #search = computed(() => this.view().search);
@@ -129,24 +136,9 @@ export class Todos {
     return exportDatabase(this.#db, { onProgress });
   }
 
-  /**
-   * Replaces the list, because ids are counted up: a merge would overwrite unrelated to-dos. A
-   * backup taken first makes that safe to undo.
-   */
-  import(
-    file: Blob,
-    onProgress: (progress: BackupProgress) => void,
-  ): Observable<{ rows: number; undo: Observable<unknown> }> {
-    return exportDatabase(this.#db).pipe(
-      concatMap((before) =>
-        importDatabase(this.#db, file, { mode: 'replace', onProgress }).pipe(
-          map(({ rows }) => ({
-            rows,
-            undo: importDatabase(this.#db, before, { mode: 'replace' }),
-          })),
-        ),
-      ),
-    );
+  /** Replaces the list, because ids are counted up: a merge would overwrite unrelated to-dos. */
+  import(file: Blob, onProgress: (progress: BackupProgress) => void): Observable<ImportResult> {
+    return importDatabase(this.#db, file, { mode: 'replace', onProgress });
   }
 
   #chain(view: View): Chain {

@@ -79,10 +79,11 @@ export class DataPanel {
     const file = picker.files?.item(0);
     // Without this, choosing the same file again would fire no event.
     picker.value = '';
-    if (!file) return;
-    this.#start('Importing', this.#todos.import(file, this.#onProgress), ({ rows, undo }) => ({
+    const empty = this.#todos.total.hasValue() && !this.#todos.total.value();
+    if (!file || !(empty || confirm(`Replace all your to-dos with those in “${file.name}”?`)))
+      return;
+    this.#start('Importing', this.#todos.import(file, this.#onProgress), ({ rows }) => ({
       text: `Replaced your list with ${todoCount(rows)}.`,
-      undo,
     }));
   }
 

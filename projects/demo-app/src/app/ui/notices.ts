@@ -22,7 +22,8 @@ export class Notices {
       },
       error: (error: unknown) => {
         // An undo that has failed stays on offer: it may hold the only copy.
-        this.current.update((old) => ({ text: explain(error), failed: true, undo: old?.undo }));
+        const undo = action === this.current()?.undo ? action : undefined;
+        this.current.set({ text: explain(error), failed: true, undo });
       },
     });
   }

@@ -4,12 +4,12 @@ export const PROBLEMS: Partial<Record<string, string>> = {
   outdated: 'A newer version of this app is open in another tab. Reload to go on.',
   blocked: 'Another tab is holding up an update. Close the other tabs of this app.',
   unavailable: 'This browser does not let the app store anything. Check its privacy settings.',
-  quota: 'Storage is full, so nothing was saved. Free some space and try again.',
+  quota: 'Storage is full, so the last change was not saved. Free some space and try again.',
 };
 
 /** A failure in words for the person at the keyboard. */
 export function explain(error: unknown): string {
   const { code, message } = error as Partial<IndexedDBError>;
   if (code === 'invalid-backup' && message) return message;
-  return PROBLEMS[code ?? ''] ?? 'That did not work, and nothing was changed. Please try again.';
+  return PROBLEMS[code ?? ''] ?? 'The last change was not saved. Please try again.';
 }

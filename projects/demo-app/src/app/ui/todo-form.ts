@@ -9,7 +9,7 @@ import {
   viewChild,
 } from '@angular/core';
 import { finalize, Observable } from 'rxjs';
-import { Draft, EMPTY_DRAFT, fold, NO_DATE, Priority } from '../data/todo';
+import { Draft, EMPTY_DRAFT, NO_DATE, Priority } from '../data/todo';
 import { explain } from './problems';
 
 /** Adds a to-do, or edits `initial`. The fields are cleared only after the commit. */
@@ -77,6 +77,13 @@ function read(form: HTMLFormElement): Draft {
     description: field('description'),
     due: field('due') || NO_DATE,
     priority: Number(field('priority')) as Priority,
-    tags: [...new Set(field('tags').split(',').map(fold))].filter(Boolean),
+    tags: [
+      ...new Set(
+        field('tags')
+          .toLowerCase()
+          .split(',')
+          .map((tag) => tag.trim()),
+      ),
+    ].filter(Boolean),
   };
 }

@@ -9,6 +9,7 @@ import {
   Injector,
   output,
   signal,
+  viewChild,
   viewChildren,
 } from '@angular/core';
 import { Observable } from 'rxjs';
@@ -45,6 +46,7 @@ export class TodoList {
     this.todos.edit(this.editing()!, draft);
   protected focused?: { element: EventTarget | null; index: number };
 
+  private readonly form = viewChild(TodoForm);
   private readonly items = viewChildren(TodoItem);
   readonly #injector = inject(Injector);
 
@@ -63,6 +65,12 @@ export class TodoList {
       if (items.length) items[Math.min(focused.index, items.length - 1)].focus();
       else this.focusLost.emit();
     });
+  }
+
+  /** An open form may hold typing, so it gets the focus back instead of being replaced. */
+  protected edit(todo: Todo): void {
+    this.form()?.focus();
+    this.editing.update((open) => open ?? todo);
   }
 
   protected stopEditing(): void {

@@ -4,7 +4,7 @@ import type { Companion } from '../../../companion';
 import { IndexedDBStatus } from '../connection/connection';
 import { ALL_STORES, Callback } from '../connection/database';
 import { DatabaseInfo } from '../connection/database-info';
-import { Definition } from '../connection/definition';
+import { Definition, MigrationStep } from '../connection/definition';
 import { LiveDatabase } from '../live/live-database';
 import { LiveStore } from '../live/live-store';
 import { Environment } from '../transaction/environment';
@@ -55,14 +55,15 @@ export class DatabaseService extends Untyped {
   ): { db: IndexedDBService; destroy: () => void } {
     const status = signal<IndexedDBStatus>(environment.backend ? 'closed' : 'unavailable');
     const database = new LiveDatabase(definition, environment, status.set.bind(status), onServer);
-    const companion: Companion<IndexedDBService> = {
-      version: definition.version,
+    const companion: Companion<IndexedDBService, MigrationStep> = {
+      steps: definition.steps,
       environment,
-      fork: (version, name = definition.name) => {
-        const steps = definition.steps.filter(([target]) => target <= version);
-        const older = new Definition(name, steps, definition.keyGenerators);
-        return DatabaseService.create(older, { ...environment, database: name }, onServer);
-      },
+      fork: (name, steps) =>
+        DatabaseService.create(
+          new Definition(name, steps),
+          { ...environment, database: name },
+          onServer,
+        ),
     };
     const service = new DatabaseService(database, status.asReadonly());
     Object.defineProperty(service, Symbol.for('ngx-indexed-db.companion'), { value: companion });
