@@ -95,6 +95,7 @@ test('a page comes back from the back/forward cache and catches up', async ({ co
   const [other, page] = [await openTab(context), await openTab(context)];
   await page.evaluate(() => void watch());
   await shown(page).toEqual([]);
+  await page.evaluate(() => addEventListener('pageshow', () => (live.status = db.status()), true));
   await page.goto(`${site.url}/blank.html`);
   await other.evaluate(() => run(rows.insert({ id: 1 })));
   // A page that was loaded anew would not be watching.
@@ -102,6 +103,7 @@ test('a page comes back from the back/forward cache and catches up', async ({ co
   await expect
     .poll(() => page.evaluate(() => globalThis.live?.ids).catch(() => undefined))
     .toEqual([1]);
+  expect(await page.evaluate(() => live.status)).toBe('closed');
 });
 
 test('a sandboxed frame has no usable storage', async ({ context }) => {

@@ -133,29 +133,30 @@ function failRequest(transaction: IDBTransaction, request: IDBRequest, error: Er
 /** Calls `then` after the last request, where the commit would come, once `wanted` has said so. */
 function beforeCommit(transaction: IDBTransaction, wanted: () => boolean, then: () => void): void {
   const store = transaction.objectStore(transaction.objectStoreNames[0]);
-  let finished: number | undefined;
-  // No request is left when one of these is the only one to finish in its own time.
-  const watch = (): void => {
-    store.count(-Infinity).onsuccess = () => {
-      if (finished !== 1) watch();
-      else then();
-      finished = 0;
-    };
-  };
+  let sentinel: IDBRequest | undefined;
+  let busy = true;
   const start = (): void => {
-    if (finished !== undefined || !wanted()) return;
+    if (sentinel || !wanted()) return;
     try {
-      watch();
-      finished = 1;
+      sentinel = store.count(-Infinity);
       transaction.commit = () => undefined;
     } catch {
       // The commit is under way already.
     }
   };
+  // No request is left once the sentinel has gone round with no other finishing.
+  const onSuccess = (event: Event): void => {
+    if (event.target !== sentinel) {
+      busy = true;
+      start();
+      return;
+    }
+    // The library would take it for work of the application's, and never time out.
+    event.stopImmediatePropagation();
+    if (busy) sentinel = store.count(-Infinity);
+    else then();
+    busy = false;
+  };
   start();
-  transaction.addEventListener(
-    'success',
-    () => (finished === undefined ? start() : finished++),
-    true,
-  );
+  transaction.addEventListener('success', onSuccess, true);
 }

@@ -79,23 +79,19 @@ export class DatabaseService extends Untyped {
     return this.openStores([name], callback, mode);
   }
 
-  openStores(
-    names: readonly string[],
-    callback: Callback,
-    mode = 'readwrite',
-  ): Observable<unknown> {
+  openStores(names: readonly string[], callback: Callback, mode?: string): Observable<unknown> {
     return this.#database.transaction(names, callback, mode);
   }
 
-  openAllStores(callback: Callback, mode = 'readwrite'): Observable<unknown> {
+  openAllStores(callback: Callback, mode?: string): Observable<unknown> {
     return this.#database.transaction(ALL_STORES, callback, mode);
   }
 
   store(name: string): LiveStore {
-    return this.#database.store(name);
+    return this.#database.store(String(name));
   }
 
-  watch(names: readonly string[], callback: Callback): Observable<unknown> {
+  watch(names: string | readonly string[], callback: Callback): Observable<unknown> {
     return this.#database.watch(names, callback);
   }
 

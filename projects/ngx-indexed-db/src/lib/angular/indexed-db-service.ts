@@ -68,6 +68,12 @@ export abstract class IndexedDBService<Schema extends DatabaseSchema<Schema> = A
     callback: StoresCallback<Schema, Names, Result>,
   ): Observable<Emitted<Result>>;
 
+  /** Runs `callback` read-only now, and again after each commit that touches the store. */
+  abstract watch<Name extends StoreName<Schema>, Result>(
+    name: Name,
+    callback: StoresCallback<Schema, [Name], Result>,
+  ): Observable<Emitted<Result>>;
+
   /** Emits the database's version and the definitions of its stores. */
   abstract databaseInfo(): Observable<DatabaseInfo>;
 

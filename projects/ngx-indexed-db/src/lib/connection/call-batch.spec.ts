@@ -79,6 +79,21 @@ describe('one-call operations', () => {
     expect(await run(store.count())).toBe(8);
   });
 
+  it('fail alone when the browser chokes on their value', async () => {
+    const store = setup().store('rows');
+    await run(store.count());
+    const { put } = classes.IDBObjectStore.prototype;
+    spyOn(classes.IDBObjectStore.prototype, 'put').and.callFake(function (
+      this: IDBObjectStore,
+      row,
+    ) {
+      if (row.id === 1) throw new DOMException('too large', 'UnknownError');
+      return put.call(this, row);
+    });
+    await Promise.all(range(3).map((id) => outcome(store.upsert({ id }))));
+    expect(await run(store.getAllKeys())).toEqual([0, 2]);
+  });
+
   it('go on when a neighbour unsubscribes', async () => {
     const store = setup().store('rows');
     record(store.count()).stop();

@@ -5,6 +5,7 @@ import { stepsOf } from '../store/transaction-runner';
 import { Host } from '../transaction/environment';
 import { StoreContext } from '../transaction/store-context';
 import { Failure, Task, Transaction } from '../transaction/transaction';
+import { deliver } from './deliver';
 import { Job } from './scheduler';
 
 interface Call {
@@ -90,8 +91,8 @@ export class CallBatch implements Job {
   end(failure: Failure | undefined, ran: boolean): boolean {
     const groups = this.#groups;
     this.#sealed = true;
-    // After a lost connection nobody knows what was committed, so nothing is tried again.
-    if (!ran || hasCode(failure?.error, 'connection-lost')) {
+    // If the connection was lost under the commit, nobody knows its fate, so nothing is tried again.
+    if (!ran || (!failure?.task && hasCode(failure?.error, 'connection-lost'))) {
       this.#answer(groups.splice(0).flat(), failure);
       return false;
     }
@@ -110,14 +111,7 @@ export class CallBatch implements Job {
     if (!calls.length) return;
     this.#host.inside(() => {
       for (const { operation, subscriber, value, failure = common } of calls) {
-        if (!failure) {
-          subscriber.next(value);
-          subscriber.complete();
-        } else if (!subscriber.closed) {
-          subscriber.error(failure.error);
-        } else if (operation.writes) {
-          this.#host.report(failure.error);
-        }
+        deliver(this.#host, subscriber, [value], failure, operation.writes);
       }
     });
   }

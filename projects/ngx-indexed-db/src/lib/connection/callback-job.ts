@@ -2,6 +2,7 @@ import { Subscriber } from 'rxjs';
 import { Host } from '../transaction/environment';
 import { follow } from '../transaction/follow';
 import { Failure, Transaction } from '../transaction/transaction';
+import { deliver } from './deliver';
 import { Job } from './scheduler';
 
 export type Body = (db: IDBDatabase, transaction: Transaction | undefined) => unknown;
@@ -56,19 +57,7 @@ export class CallbackJob implements Job {
   }
 
   end(failure: Failure | undefined): boolean {
-    const subscriber = this.#subscriber;
-    if (!subscriber.closed) {
-      this.#host.inside(() => {
-        if (failure) {
-          subscriber.error(failure.error);
-          return;
-        }
-        for (const value of this.#withheld) subscriber.next(value);
-        subscriber.complete();
-      });
-    } else if (failure && !this.cancelled) {
-      this.#host.report(failure.error);
-    }
+    deliver(this.#host, this.#subscriber, this.#withheld, failure, this.mode !== 'readonly');
     return false;
   }
 }

@@ -11,8 +11,8 @@ export interface ConnectionEvents {
   status(status: IndexedDBStatus): void;
   /** The database was upgraded or deleted from here. */
   replaced(): void;
-  /** The handle was taken away: by the browser if `lost`, or else by another connection. */
-  dropped(db: IDBDatabase, lost: boolean): void;
+  /** The handle is gone, and with `closed` its transactions are too. */
+  dropped(db: IDBDatabase, closed?: boolean): void;
 }
 
 /** How often one piece of work tries a new connection before it gives up. */
@@ -91,12 +91,12 @@ export class Connection {
     this.#setStatus(status);
   }
 
-  /** Gives up a handle that has stopped working. */
-  lose(db: IDBDatabase): void {
+  /** Gives up a handle that has stopped working. `closed` says that the browser has closed it. */
+  lose(db: IDBDatabase, closed?: boolean): void {
     if (db !== this.handle) return;
     this.#reopensLeft = MAX_REOPENS;
     this.close();
-    this.#events.dropped(db, true);
+    this.#events.dropped(db, closed);
   }
 
   /**
@@ -134,12 +134,12 @@ export class Connection {
     this.handle = db;
     this.#reopensLeft = 0;
     db.addEventListener('close', () => {
-      this.lose(db);
+      this.lose(db, true);
     });
     db.addEventListener('versionchange', ({ newVersion }) => {
       if (db !== this.handle) return;
       this.close(newVersion === null || newVersion === BEFORE_DELETION ? 'closed' : 'outdated');
-      this.#events.dropped(db, false);
+      this.#events.dropped(db);
     });
     this.#setStatus('open');
   }

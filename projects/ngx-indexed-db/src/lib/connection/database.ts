@@ -9,6 +9,7 @@ import { Body, CallbackJob } from './callback-job';
 import { Connection, IndexedDBStatus } from './connection';
 import { DatabaseInfo, describeStores } from './database-info';
 import { Definition } from './definition';
+import { deliver } from './deliver';
 import { CommitListener, Scheduler } from './scheduler';
 
 /** What the layer above hears from a database. */
@@ -41,8 +42,8 @@ export class Database {
       replaced: () => {
         listener.invalidate(true);
       },
-      dropped: (db, lost) => {
-        if (lost) this.#scheduler.abandon(db);
+      dropped: (db, closed) => {
+        if (closed) this.#scheduler.abandon(db);
         listener.invalidate(false);
       },
     });
@@ -53,7 +54,11 @@ export class Database {
     return this.#scheduler.writing;
   }
 
-  transaction(names: readonly string[], callback: Callback, mode: string): Observable<unknown> {
+  transaction(
+    names: readonly string[],
+    callback: Callback,
+    mode = 'readwrite',
+  ): Observable<unknown> {
     return this.#cold(undefined, (subscriber) => {
       const stores = names === ALL_STORES ? undefined : checkNames(names);
       requireFunction('The callback', callback);
@@ -172,13 +177,7 @@ export class Database {
   }
 
   #answer(subscriber: Subscriber<undefined>, error?: unknown): void {
-    const { host } = this.environment;
-    host.inside(() => {
-      if (!error) subscriber.next(undefined);
-      else if (subscriber.closed) host.report(error);
-      else subscriber.error(error);
-      subscriber.complete();
-    });
+    deliver(this.environment.host, subscriber, [undefined], error ? { error } : undefined, true);
   }
 }
 

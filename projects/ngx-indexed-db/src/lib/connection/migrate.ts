@@ -31,17 +31,11 @@ export function migrate(
       run(name, () => rebuildStore(...rest)),
   } as unknown as Migration;
 
-  // A step may leave work behind: operations it did not return, a raw cursor, an index being
-  // filled. That work is over once a ping is the only request to finish in its own time.
-  let finished = 0;
-  native.addEventListener('success', () => finished++, true);
+  // A step may leave work behind: operations it did not return, a raw cursor, an index being filled.
   const quiet = defer(() =>
     run('', () => ({
       *steps() {
-        do {
-          finished = 0;
-          yield* transaction.ping();
-        } while (finished > 1);
+        while (yield* transaction.ping());
       },
     })),
   );

@@ -87,7 +87,7 @@ export class Scheduler {
     }
   }
 
-  /** Rolls back what still runs on a handle that has stopped working. */
+  /** Rolls back what still runs on a handle that the browser has closed. */
   abandon(db: IDBDatabase): void {
     for (const transaction of this.#running.values()) {
       if (transaction.native.db === db) transaction.fail(this.#lost());
@@ -197,10 +197,13 @@ export class Scheduler {
       try {
         db.transaction(objectStoreNames[0]);
       } catch {
-        failure = this.#lost(error);
+        this.#connection.lose(db);
+        return this.#lost(error);
       }
     }
-    if (hasCode(failure.error, 'connection-lost')) this.#connection.lose(db);
+    // A callback's own error may be about another database.
+    if ((failure.task ?? error) && hasCode(failure.error, 'connection-lost'))
+      this.#connection.lose(db);
     return failure;
   }
 

@@ -13,6 +13,8 @@ export interface Change {
   readonly touched: Touched;
   /** The rows themselves, for a commit of this connection. */
   readonly rows?: readonly RowWrite[];
+  /** Whether reads under way are sure to see it: they wait for this service's own upgrade. */
+  readonly beforeReads?: boolean;
 }
 
 export function toChange(rows: readonly RowWrite[] | undefined): Change {

@@ -53,16 +53,25 @@ export class LiveDatabase extends Database {
   #followPage(method: 'addEventListener' | 'removeEventListener'): void {
     const page = globalThis as Partial<EventTarget>;
     this.environment.host.outside(() => {
-      for (const type of ['pagehide', 'pageshow']) page[method]?.(type, this.#onPageEvent);
+      // Capturing, as `freeze` is fired at the document.
+      for (const type of ['pagehide', 'freeze', 'pageshow'])
+        page[method]?.(type, this.#onPageEvent, true);
     });
   }
 
-  readonly #onPageEvent = (event: Event): void => {
-    if (event.type === 'pagehide') {
+  readonly #onPageEvent = ({ type, persisted }: Event & { persisted?: boolean }): void => {
+    if (type === 'pageshow') {
+      if (persisted) this.#hub.show();
+    } else if (type === 'pagehide') {
       this.#hub.hide();
-      this.release();
-    } else if ((event as PageTransitionEvent).persisted) {
-      this.#hub.show();
+      // Not at once: a later listener may save something, and there is no time to open again.
+      if (persisted) setTimeout(() => this.#releaseIfHidden());
+    } else {
+      this.#releaseIfHidden();
     }
   };
+
+  #releaseIfHidden(): void {
+    if (this.#hub.hidden) this.release();
+  }
 }

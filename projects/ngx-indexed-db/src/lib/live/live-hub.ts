@@ -22,6 +22,8 @@ const BURST_INTERVAL = 50;
 export class LiveHub implements DatabaseListener {
   /** Whether more commits are likely to follow at once. */
   expectsMore: () => boolean = () => false;
+  /** Whether the page has gone away, for now or for good. */
+  hidden = false;
   readonly #host: Host;
   readonly #channel: Channel;
   readonly #watchers = new Set<Watcher>();
@@ -30,7 +32,6 @@ export class LiveHub implements DatabaseListener {
   #timer?: ReturnType<typeof setTimeout>;
   /** Ends the busy spell that lasts from a commit until live queries have acted on it. */
   #idle?: () => void;
-  #hidden = false;
   #destroyed = false;
 
   constructor({ database, host }: Environment) {
@@ -71,18 +72,18 @@ export class LiveHub implements DatabaseListener {
 
   invalidate(here: boolean): void {
     if (here) this.#unsent = null;
-    this.#receive(null);
+    this.#receive(null, here);
   }
 
   /** The page is going away or into the back/forward cache, where a message would evict it. */
   hide(): void {
-    this.#hidden = true;
+    this.hidden = true;
     this.#flush();
     this.#channel.close();
   }
 
   show(): void {
-    this.#hidden = false;
+    this.hidden = false;
     this.#listen();
     this.#receive(null);
   }
@@ -94,15 +95,15 @@ export class LiveHub implements DatabaseListener {
   }
 
   #listen(): void {
-    if (this.#hidden || !this.#watchers.size) return;
+    if (this.hidden || !this.#watchers.size) return;
     this.#channel.listen((notice) => {
       this.#receive(notice);
     });
   }
 
-  #receive(notice: Notice): void {
+  #receive(notice: Notice, beforeReads?: boolean): void {
     if (notice) for (const [store, touched] of notice) this.#tell(store, { touched });
-    else for (const watcher of this.#watchers) watcher.change({ touched: null });
+    else for (const watcher of this.#watchers) watcher.change({ touched: null, beforeReads });
     this.#schedule();
   }
 
@@ -117,7 +118,7 @@ export class LiveHub implements DatabaseListener {
       this.#flush();
     };
     // A page that is going away may never run a timer.
-    if (this.#hidden) flush();
+    if (this.hidden) flush();
     else {
       this.#idle ??= this.#host.busy();
       this.#timer ??= setTimeout(() => {
@@ -133,7 +134,7 @@ export class LiveHub implements DatabaseListener {
     this.#timer = this.#idle = undefined;
     if (this.#unsent !== undefined) this.#channel.post(this.#unsent);
     this.#unsent = undefined;
-    if (!this.#hidden && this.#watchers.size) {
+    if (!this.hidden && this.#watchers.size) {
       // All answers arrive in one change detection.
       this.#host.inside(() => {
         for (const watcher of [...this.#watchers]) watcher.refresh();

@@ -25,6 +25,7 @@ export function live<T>(
 ): Observable<T> {
   let query: LiveQuery<T> | undefined;
   return new Observable((subscriber) => {
+    if (subscriber.closed) return;
     host.outside(() => {
       if (!query || query.closed) query = new LiveQuery(hub, host, stores(), answer());
       query.add(subscriber);
@@ -74,9 +75,9 @@ class LiveQuery<T> implements Watcher {
     if (first || !this.#behind) this.refresh();
   }
 
-  change({ rows, touched }: Change): void {
+  change({ rows, touched, beforeReads }: Change): void {
     this.#behind = true;
-    this.#stale ||= !!this.#reading || !rows || !this.#answer.patch(rows);
+    this.#stale ||= this.#reading ? !beforeReads : !rows || !this.#answer.patch(rows);
     this.#touched = mergeTouched(this.#touched, touched);
   }
 

@@ -1,3 +1,4 @@
+import { bisect } from '../query/bisect';
 import { hash, keyId, KeyId } from '../query/key-text';
 import { Matcher, Position } from '../query/matcher';
 import { Entry } from '../query/scanner';
@@ -49,7 +50,9 @@ export class LiveRows {
       if (offset || !foreseen) return false;
 
       if (at >= 0) this.#retire(rows.splice(at, 1));
-      if (isInside(to)) rows.splice(placeFor(to, rows, matcher), 0, { ...to, id, value: after });
+      if (!isInside(to)) continue;
+      const place = bisect(rows, (row) => matcher.compare(row, to) < 0);
+      rows.splice(place, 0, { ...to, id, value: after });
     }
     if (edge && rows.length < limit) return false;
     this.#retire(rows.splice(limit));
@@ -81,14 +84,4 @@ export class LiveRows {
   #retire(rows: readonly LiveRow[]): void {
     for (const row of rows) if (row.shown) this.#replaced.set(row.id, row);
   }
-}
-
-function placeFor(place: Position, rows: readonly Position[], matcher: Matcher): number {
-  let low = 0;
-  for (let high = rows.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (matcher.compare(rows[middle], place) < 0) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

@@ -1,9 +1,10 @@
 import { ApplicationRef } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import fc from 'fast-check';
-import { firstValueFrom, forkJoin, map } from 'rxjs';
+import { combineLatest, firstValueFrom, forkJoin, map, throwError } from 'rxjs';
 import { build, chain, row, SEED } from '../../../spec-support/arbitraries';
 import {
+  backend,
   codeOf,
   Db,
   deferred,
@@ -78,6 +79,7 @@ describe('a live query', () => {
     await write(store.insert([{ id: -1 }, { id: 0 }]));
     await write(db.openStore('rows', (s) => s.clear().pipe(map(() => s.abort()))));
     await write(store.upsert(rich()));
+    await write(store.upsert(Object.fromEntries(Object.entries(rich()).reverse())));
     await write(store.delete(9));
     await write(db.openStore('rows', (s) => void s.native.put(rich())));
     expect(live.values.length).toBe(1);
@@ -272,6 +274,11 @@ describe('a live query', () => {
     expect((await failure(db.watch([], () => 1))).code).toBe('invalid-argument');
   });
 
+  it('with watch(), emits once when its own read creates the database', async () => {
+    const live = await watching(otherTab(standard()).db.watch('rows', (rows) => rows.count()));
+    expect(live.values).toEqual([0]);
+  });
+
   describe('between tabs', () => {
     it('sends no row contents or keys, and little for a large commit', async () => {
       const messages: string[] = [];
@@ -302,6 +309,7 @@ describe('a live query', () => {
     it('releases its channel when unsubscribed, and completes with its injector', async () => {
       const { db: mine, destroy } = otherTab(definition);
       const close = spyOn(BroadcastChannel.prototype, 'close').and.callThrough();
+      record(combineLatest([throwError(() => 1), mine.store('rows').watchAll()]));
       (await watching(mine.store('rows').watchAll())).stop();
       expect(close).toHaveBeenCalledTimes(1);
       const live = await watching(mine.store('rows').watchAll());
@@ -310,11 +318,23 @@ describe('a live query', () => {
       expect(record(mine.store('rows').watchAll()).completed).toBeTrue();
     });
 
+    it("keeps the connection for the page's own pagehide listeners", async () => {
+      const open = spyOn(backend().indexedDB, 'open').and.callThrough();
+      for (const persisted of [false, true]) {
+        let saved;
+        addEventListener('pagehide', () => (saved = run(store.upsert({ id: 50 }))), { once: true });
+        dispatchEvent(new PageTransitionEvent('pagehide', { persisted }));
+        await saved;
+      }
+      expect(open).not.toHaveBeenCalled();
+    });
+
     it('lets go in the back/forward cache, and catches up on return', async () => {
       const live = await watching(store.watchCount());
       const close = spyOn(BroadcastChannel.prototype, 'close').and.callThrough();
       dispatchEvent(new PageTransitionEvent('pagehide', { persisted: true }));
-      expect([db.status(), close.calls.count()]).toEqual(['closed', 1]);
+      expect(close).toHaveBeenCalledTimes(1);
+      await until(() => db.status() === 'closed');
       await run(otherTab(definition).db.store('rows').delete(1));
       dispatchEvent(new PageTransitionEvent('pageshow', { persisted: true }));
       expect(await live.nth(2)).toBe(11);

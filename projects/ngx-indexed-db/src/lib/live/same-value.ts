@@ -30,12 +30,11 @@ function contents(value: object, trustBlobs: boolean): readonly unknown[] | unde
   if (ArrayBuffer.isView(value)) return [value.byteOffset, value.byteLength, value.buffer];
   switch (typeOf(value)) {
     case 'Object':
-    case 'Array':
-      return [
-        (value as unknown[]).length,
-        ...Object.keys(value),
-        ...(Object.values(value) as unknown[]),
-      ];
+    case 'Array': {
+      const fields = value as Record<string, unknown>;
+      const names = Object.keys(fields).sort();
+      return [fields['length'], ...names, ...names.map((name) => fields[name])];
+    }
     case 'Map':
     case 'Set':
       return [...(value as Set<unknown>)];

@@ -1,5 +1,6 @@
 import { invalidArgument } from '../errors';
 import { Environment } from '../transaction/environment';
+import { bisect } from './bisect';
 import { ARRAY, compareKeys, DATE, Key, kindOf, NUMBER, partsOf, STRING, toKey } from './keys';
 
 /** An `IDBKeyRange` as plain data. A missing bound is no bound. */
@@ -29,9 +30,8 @@ export function anyOf(keys: readonly Key[]): Ranges {
 }
 
 export function includes(ranges: Ranges, key: Key): boolean {
-  return ranges.some(
-    (range) => fits(range.lower, key, range.lowerOpen) && fits(key, range.upper, range.upperOpen),
-  );
+  const range = ranges.at(bisect(ranges, ({ upper, upperOpen }) => !fits(key, upper, upperOpen)));
+  return !!range && fits(range.lower, key, range.lowerOpen);
 }
 
 /** The keys in both sets. Empty ranges in either are dropped. */

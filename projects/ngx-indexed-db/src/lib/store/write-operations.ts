@@ -4,6 +4,7 @@ import { compareKeys, Key, toKey } from '../query/keys';
 import { QueryBuilder, QuerySpec } from '../query/query-builder';
 import { Range, toNativeRange } from '../query/ranges';
 import { Reader } from '../query/reader';
+import { isPromise } from '../transaction/follow';
 import { result, results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { KeyValue } from './key-value';
@@ -142,7 +143,7 @@ function* updateRows(store: StoreContext, keys: readonly Key[], change: Change):
   const rows = keys.flatMap((key, i): Row[] => {
     if (found[i] === undefined) return [];
     const value = change(found[i]);
-    if (value === undefined || typeOf(value) === 'Promise') {
+    if (value === undefined || isPromise(value)) {
       throw invalidArgument('The result of an update function', 'the new row', value);
     }
     if (keyPath === null) return [{ key, value }];

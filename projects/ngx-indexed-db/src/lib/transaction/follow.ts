@@ -18,6 +18,6 @@ function unwrap(value: unknown): Observable<unknown> {
   return isPromise(value) ? from(value).pipe(mergeMap(unwrap)) : of(value);
 }
 
-function isPromise(value: unknown): value is PromiseLike<unknown> {
+export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null)?.then === 'function';
 }

@@ -1,4 +1,5 @@
 import { ErrorHandler } from '@angular/core';
+import { IndexedDBError } from 'ngx-indexed-db';
 import {
   catchError,
   concat,
@@ -195,6 +196,33 @@ describe('a transaction', () => {
       expect(await later).toBe(error);
     });
 
+    it('and errors an operation whose own function aborts', async () => {
+      let update;
+      const result = setup().openStore('rows', (s) => {
+        s.insert({ id: 1 });
+        update = codeOf(s.update(1, (row) => (s.abort(), row)));
+      });
+      expect([await codeOf(result), await update]).toEqual(['aborted', 'aborted']);
+    });
+
+    it('and no other transaction with it', async () => {
+      const db = setup();
+      const gate = deferred();
+      const running = run(
+        db.openStore('rows', (s) => gate.promise.then(() => s.count()), 'readonly'),
+      );
+      const foreign = new IndexedDBError('connection-lost', 'of another database', {
+        database: 'other',
+      });
+      expect(
+        await failure(db.openStore('plain', () => throwError(() => foreign), 'readonly')),
+      ).toBe(foreign);
+      expect(await codeOf(db.store(undefined!).count())).toBe('not-found');
+      expect(db.status()).toBe('open');
+      gate.resolve();
+      expect(await running).toBe(0);
+    });
+
     it('and keeps the reason of abort()', async () => {
       const error = await failure(setup().openStore('rows', (s) => s.abort('sold out')));
       expect([error.code, error.cause, error.store]).toEqual(['aborted', 'sold out', 'rows']);
@@ -285,6 +313,18 @@ describe('a transaction', () => {
       const queued = db.openStore('counted', () => pause(1).then(() => 'done'));
       const [keys, second] = await Promise.all([all(slow), run(queued)]);
       expect([keys.length, second]).toEqual([30, 'done']);
+    });
+
+    it('for longer than idleTimeout while raw requests keep it busy', async () => {
+      const db = setup(standard(), { idleTimeout: 100 });
+      const end = performance.now() + 400;
+      const busy = (store) =>
+        new Promise((resolve) => {
+          const again = () =>
+            performance.now() > end ? resolve('done') : (store.native.count().onsuccess = again);
+          again();
+        });
+      expect(await run(db.openStore('rows', busy))).toBe('done');
     });
 
     it('which may read another store in a second transaction', async () => {

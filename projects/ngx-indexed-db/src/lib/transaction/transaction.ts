@@ -30,6 +30,8 @@ export class Transaction {
   #held = false;
   #ended = false;
   #idleSince?: number;
+  /** The requests that have finished since the last ping, or -1 before the first. */
+  #finished = -1;
   #failure?: Failure;
   #subscription?: Unsubscribable;
 
@@ -117,14 +119,18 @@ export class Transaction {
     if (this.#held || this.#running.size) this.#failWith(standardError('aborted'));
   }
 
-  /** One cheap request. Whatever was requested before it has finished when it does. */
-  *ping(): Steps<void> {
+  /** One cheap request. Tells whether any other request, ours or raw, finished before it did. */
+  *ping(): Steps<boolean> {
     const { native } = this;
+    // Not from the start: it would cost a call for each row of a bulk write.
+    if (this.#finished < 0) native.addEventListener('success', () => this.#finished++, true);
+    this.#finished = 0;
     const name = native.objectStoreNames.item(0);
     // An upgrade may wait before it has made a store, and a request needs one.
     const store = name === null ? native.db.createObjectStore('') : native.objectStore(name);
     yield store.getKey(-Infinity);
     if (name === null) native.db.deleteObjectStore('');
+    return this.#finished > 1;
   }
 
   #locate(error: unknown, store?: string): unknown {
@@ -179,15 +185,15 @@ export class Transaction {
     try {
       step = task.steps.next();
     } catch (error) {
-      this.#failWith(error, task);
-      return;
+      if (!this.#failure) return this.#failWith(error, task);
     }
+    // The task's own function may have rolled back.
     if (this.#failure) {
       task.error(this.#failure.error);
-    } else if (step.done) {
+    } else if (step?.done) {
       if (this.#lock === task) this.#lock = undefined;
       task.next(step.value);
-    } else {
+    } else if (step) {
       this.#await(step.value, task, previous);
     }
   }
@@ -230,7 +236,7 @@ export class Transaction {
   }
 
   *#idle(): Steps<void> {
-    yield* this.ping();
+    if (yield* this.ping()) this.#idleSince = undefined;
     // The clock starts at the first answer: time spent queued behind others is not idle time.
     const now = performance.now();
     const { idleTimeout } = this.environment;
