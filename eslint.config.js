@@ -26,6 +26,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      curly: ['error', 'multi-line'],
       '@angular-eslint/prefer-on-push-component-change-detection': 'error',
     },
   },

@@ -129,8 +129,9 @@ function live(title: string, rows: City[], countries: (string | undefined)[]): C
         const changed = { ...city, population: ++population };
         const list = new Promise<City[]>((resolve) => {
           onList = (cities) => {
-            if (cities.some((row) => row.cityId === city.cityId && row.population === population))
+            if (cities.some((row) => row.cityId === city.cityId && row.population === population)) {
               resolve(cities);
+            }
           };
         });
         const [ms, results] = await timed(() => Promise.all([list, side.put(changed)]));

@@ -38,16 +38,19 @@ export async function longestBlock(work: () => Promise<unknown>): Promise<number
 
 export const canMeasureHeap = !!chromium.gc;
 
-/** The most that the heap held above its start, in MB, each time `work` calls `sample`. */
+/** The most that the heap held above its resting size, in MB, each time `work` calls `sample`. */
 export async function peakHeap(work: (sample: () => void) => Promise<unknown>): Promise<number> {
   const used = (): number => {
     chromium.gc?.();
     return chromium.performance.memory?.usedJSHeapSize ?? NaN;
   };
+  await settle();
   const start = used();
-  let peak = start;
+  let peak = 0;
   await work(() => (peak = Math.max(peak, used())));
-  return (peak - start) / 1e6;
+  await settle();
+  // What earlier work left behind may be freed only meanwhile, and would hide the growth.
+  return (peak - Math.min(start, used())) / 1e6;
 }
 
 export function check(

@@ -57,8 +57,9 @@ async function* readBatches(reader: LineReader): AsyncGenerator<Batch> {
       else rows.push(parseRow(fields, counts, lastLine));
     }
     const { fraction } = reader;
-    if (fraction === 1 && !ended)
+    if (fraction === 1 && !ended) {
       throw invalidLine(lastLine, 'is the last, but the file is cut short');
+    }
     yield { rows, fraction };
     if (fraction === 1) return;
     lines = await reader.next();

@@ -21,7 +21,7 @@ export interface ExportOptions<Name extends string = string> {
 }
 
 /** Text is handed to a Blob, and so leaves the heap, in pieces of about this length. */
-const PIECE_LENGTH = 2 ** 20;
+const PIECE_LENGTH = 2 ** 18;
 
 /**
  * Emits a backup file: one consistent snapshot, in JSON Lines. Writes wait while it is taken.

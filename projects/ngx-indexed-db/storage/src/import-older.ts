@@ -27,8 +27,9 @@ export async function importOlder(
       const existed = await load(task, backup, older, defaults);
       const names: string[] = [];
       for (const name of target.keys()) {
-        if (held.includes(name) || (await gotBackupData(migrated, name, defaults)))
+        if (held.includes(name) || (await gotBackupData(migrated, name, defaults))) {
           names.push(name);
+        }
       }
       // A store that was left out of the backup on purpose is never emptied.
       const emptied = names.filter(

@@ -74,8 +74,9 @@ export function encodeValue(value: unknown, bytes?: ReadonlyMap<Blob, ArrayBuffe
 const REVIVERS = {
   File(parts: unknown[]): File {
     const [bytes, type, name, lastModified] = parts;
-    if (typeof name !== 'string' || typeof lastModified !== 'number')
+    if (typeof name !== 'string' || typeof lastModified !== 'number') {
       throw new TypeError('Bad File');
+    }
     return new File([REVIVERS.Blob([bytes, type])], name, { type: type as string, lastModified });
   },
   Blob([bytes, type]: unknown[]): Blob {

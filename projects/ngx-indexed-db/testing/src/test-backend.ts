@@ -83,8 +83,9 @@ export class TestBackend implements IndexedDBBackend {
 
   #open(name: string, version?: number): IDBOpenDBRequest {
     // The library announces a deletion with an upgrade to this version.
-    if (version === Number.MAX_SAFE_INTEGER)
+    if (version === Number.MAX_SAFE_INTEGER) {
       return this.#factory.open(this.#prefix + name, version);
+    }
     const hang = this.faults.take('hang', name);
     const error = hang ?? this.faults.take('open', name);
     if (error) {

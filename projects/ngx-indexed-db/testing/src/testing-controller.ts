@@ -72,8 +72,9 @@ export class IndexedDBTestingController {
       }
       // The rows go in with the upgrade itself, as a live query would migrate the moment it ends.
       const seed: MigrationStep = (_event, _db, _tx, migration) => {
-        for (const [store, rows] of Object.entries(rowsByStore))
+        for (const [store, rows] of Object.entries(rowsByStore)) {
           migration.store(store).upsert(rows);
+        }
       };
       await lastValueFrom(db.deleteDatabase());
       const older = companion.fork(environment.database, [

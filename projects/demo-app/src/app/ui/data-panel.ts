@@ -80,8 +80,9 @@ export class DataPanel {
     // Without this, choosing the same file again would fire no event.
     picker.value = '';
     const empty = this.#todos.total.hasValue() && !this.#todos.total.value();
-    if (!file || !(empty || confirm(`Replace all your to-dos with those in “${file.name}”?`)))
+    if (!file || !(empty || confirm(`Replace all your to-dos with those in “${file.name}”?`))) {
       return;
+    }
     this.#start('Importing', this.#todos.import(file, this.#onProgress), ({ rows }) => ({
       text: `Replaced your list with ${todoCount(rows)}.`,
     }));

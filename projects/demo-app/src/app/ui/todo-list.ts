@@ -59,8 +59,9 @@ export class TodoList {
         !focused ||
         (focused.element as Element).isConnected ||
         document.activeElement !== document.body
-      )
+      ) {
         return;
+      }
       this.focused = undefined;
       if (items.length) items[Math.min(focused.index, items.length - 1)].focus();
       else this.focusLost.emit();

@@ -2,6 +2,7 @@ import { hasCode, IndexedDBError, standardError, toError } from '../errors';
 import { Environment } from '../transaction/environment';
 import { Definition } from './definition';
 import { migrate } from './migrate';
+import { Done, Requester } from './requester';
 
 /** The state of a service's connection. */
 export type IndexedDBStatus =
@@ -24,62 +25,34 @@ const REOPEN_DELAY = 200;
 /** An upgrade to this version announces a deletion, and is never committed. */
 const BEFORE_DELETION = Number.MAX_SAFE_INTEGER;
 
-/** The longest delay that `setTimeout` can count. */
-const MAX_DELAY = 2 ** 31 - 1;
-
-type Done = (error?: unknown) => void;
-
-/** Owns the native handle: opens, closes and deletes, and never waits past `openTimeout`. */
+/** Owns the native handle: opens it, gives it up, and deletes the database. */
 export class Connection {
   handle?: IDBDatabase;
   readonly #definition: Definition;
   readonly #environment: Environment;
   readonly #events: ConnectionEvents;
+  readonly #requester: Requester;
   #status: IndexedDBStatus = 'closed';
   #reopensLeft = 0;
-  /** A blocked request cannot be withdrawn, and later ones queue behind it without an event. */
-  #blockedRequest?: IDBOpenDBRequest;
 
   constructor(definition: Definition, environment: Environment, events: ConnectionEvents) {
     this.#definition = definition;
     this.#environment = environment;
     this.#events = events;
+    this.#requester = new Requester(environment, (status) => this.#setStatus(status));
   }
 
   open(done: Done): void {
     const { name, version } = this.#definition;
     if (this.#status === 'closed') this.#setStatus('opening');
-    this.#request(
+    this.#requester.send(
       (factory) => (version ? factory.open(name, version) : factory.open(name)),
       (error, db) => {
-        const { cause, version: step } = Object(error) as IndexedDBError;
-        const native = step ? '' : String(cause);
-        if (db) {
-          this.#adopt(db);
-          done();
-        } else if (!this.#reopensLeft || !/^(Unknown|InvalidState|Abort)Error/.test(native)) {
-          // With no connection before them, these mean that the browser cannot use its storage.
-          const unusable = /^(Unknown|InvalidState)Error/.test(native);
-          this.#fail(unusable ? standardError('unavailable', cause) : error, done);
-        } else if (--this.#reopensLeft) {
-          // What dropped the connection, such as clearing the site's data, may still be going on.
-          setTimeout(() => this.open(done), REOPEN_DELAY);
-        } else {
-          this.#fail(standardError('connection-lost', cause), done);
-        }
+        if (!db) return this.#openFailed(error as IndexedDBError, done);
+        this.#adopt(db);
+        done();
       },
-      (event, transaction, onEnd) => {
-        if (version) {
-          migrate(event, transaction, this.#definition, this.#environment, (error) => {
-            onEnd(error);
-            if (!error) this.#events.replaced();
-          });
-        } else {
-          // An empty database at version 1 would make the browser skip a later step 1.
-          transaction.abort();
-          onEnd(new IndexedDBError('invalid-argument', 'Declare a step with upgradeDatabase().'));
-        }
-      },
+      (event, transaction, onEnd) => this.#upgrade(event, transaction, onEnd),
     );
   }
 
@@ -106,7 +79,7 @@ export class Connection {
   delete(done: Done): void {
     const { name } = this.#definition;
     this.close();
-    this.#request(
+    this.#requester.send(
       (factory) => factory.open(name, BEFORE_DELETION),
       (error, db) => {
         db?.close();
@@ -114,7 +87,7 @@ export class Connection {
           this.#fail(error, done);
           return;
         }
-        this.#request(
+        this.#requester.send(
           (factory) => factory.deleteDatabase(name),
           (error) => {
             if (error) {
@@ -128,6 +101,34 @@ export class Connection {
         );
       },
     );
+  }
+
+  #upgrade(event: IDBVersionChangeEvent, transaction: IDBTransaction, done: Done): void {
+    if (!this.#definition.version) {
+      // An empty database at version 1 would make the browser skip a later step 1.
+      transaction.abort();
+      return done(new IndexedDBError('invalid-argument', 'Declare a step with upgradeDatabase().'));
+    }
+    migrate(event, transaction, this.#definition, this.#environment, (error) => {
+      done(error);
+      if (!error) this.#events.replaced();
+    });
+  }
+
+  #openFailed(error: IndexedDBError, done: Done): void {
+    const { cause, version } = error;
+    // A migration that has begun is never run twice.
+    const name = version ? undefined : (cause as Error | undefined)?.name;
+    const refused = name === 'UnknownError' || name === 'InvalidStateError';
+    if (!this.#reopensLeft || !(refused || name === 'AbortError')) {
+      // With no connection before it, a refusal means that the browser cannot use its storage.
+      this.#fail(refused ? standardError('unavailable', cause) : error, done);
+    } else if (--this.#reopensLeft) {
+      // What dropped the connection, such as clearing the site's data, may still be going on.
+      setTimeout(() => this.open(done), REOPEN_DELAY);
+    } else {
+      this.#fail(standardError('connection-lost', cause), done);
+    }
   }
 
   #adopt(db: IDBDatabase): void {
@@ -150,84 +151,6 @@ export class Connection {
     );
     this.#setStatus(lasting ?? 'closed');
     done(toError(error, { database: this.#definition.name }));
-  }
-
-  /** Sends one request and calls `onEnd` once, never at once. Without `onUpgrade`, one is aborted. */
-  #request(
-    send: (factory: IDBFactory) => IDBOpenDBRequest,
-    onEnd: (error: unknown, db?: IDBDatabase) => void,
-    onUpgrade?: (event: IDBVersionChangeEvent, transaction: IDBTransaction, onEnd: Done) => void,
-  ): void {
-    const { backend, openTimeout } = this.#environment;
-    let request: IDBOpenDBRequest;
-    try {
-      request = send(backend!.indexedDB);
-    } catch (cause) {
-      void Promise.resolve().then(() => {
-        onEnd(standardError('unavailable', backend ? cause : undefined));
-      });
-      return;
-    }
-
-    let over = false;
-    let upgradeError: unknown;
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    const end = (error: unknown, db?: IDBDatabase): void => {
-      clearTimeout(timer);
-      if (over) {
-        db?.close();
-      } else {
-        over = true;
-        onEnd(toError(upgradeError ?? error, {}), db);
-      }
-    };
-    const startTimer = (): void => {
-      const message = `The browser did not answer within ${openTimeout} ms. Try again.`;
-      timer = setTimeout(
-        () => {
-          end(
-            this.#blockedRequest
-              ? standardError('blocked')
-              : new IndexedDBError('timeout', message),
-          );
-        },
-        Math.min(openTimeout, MAX_DELAY),
-      );
-    };
-    const unblock = (): void => {
-      if (this.#blockedRequest !== request) return;
-      this.#blockedRequest = undefined;
-      this.#setStatus(over || !onUpgrade ? 'closed' : 'opening');
-    };
-
-    startTimer();
-    request.onblocked = () => {
-      this.#blockedRequest = request;
-      this.#setStatus('blocked');
-    };
-    request.onupgradeneeded = (event) => {
-      const transaction = request.transaction!;
-      unblock();
-      if (over || !onUpgrade) {
-        transaction.abort();
-        return;
-      }
-      clearTimeout(timer);
-      onUpgrade(event, transaction, (error) => {
-        upgradeError = error;
-        if (!over) startTimer();
-      });
-    };
-    request.onsuccess = () => {
-      unblock();
-      end(undefined, request.result);
-    };
-    request.onerror = (event) => {
-      // Firefox would report the error to `window.onerror` as well.
-      event.preventDefault();
-      unblock();
-      end(request.error);
-    };
   }
 
   #setStatus(status: IndexedDBStatus): void {

@@ -94,8 +94,9 @@ export class Definition {
 export function connection<Schema extends DatabaseSchema<Schema> = AnySchema>(
   name: string,
 ): DatabaseDefinition<Schema> {
-  if (typeof name !== 'string' || !name)
+  if (typeof name !== 'string' || !name) {
     throw invalidArgument('A database name', 'some text', name);
+  }
   return new Definition(name) as unknown as DatabaseDefinition<Schema>;
 }
 

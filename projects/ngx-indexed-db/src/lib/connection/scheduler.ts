@@ -94,11 +94,13 @@ export class Scheduler {
     }
   }
 
+  /** Starts every waiting job that nothing before it has to go ahead of. */
   #pump(): void {
     if (this.#paused || this.#pumping) return;
     this.#pumping = true;
     const held = new Set([...this.#holders].flatMap((job) => job.stores ?? []));
     const kept: (Job | Command)[] = [];
+    // Behind a command, an open or a held job on all stores, nothing may start.
     let stopped = false;
     // The loop also meets jobs that a starting job adds.
     for (const job of this.#waiting) {
@@ -202,8 +204,9 @@ export class Scheduler {
       }
     }
     // A callback's own error may be about another database.
-    if ((failure.task ?? error) && hasCode(failure.error, 'connection-lost'))
+    if ((failure.task ?? error) && hasCode(failure.error, 'connection-lost')) {
       this.#connection.lose(db);
+    }
     return failure;
   }
 

@@ -54,8 +54,9 @@ export class LiveDatabase extends Database {
     const page = globalThis as Partial<EventTarget>;
     this.environment.host.outside(() => {
       // Capturing, as `freeze` is fired at the document.
-      for (const type of ['pagehide', 'freeze', 'pageshow'])
+      for (const type of ['pagehide', 'freeze', 'pageshow']) {
         page[method]?.(type, this.#onPageEvent, true);
+      }
     });
   }
 

@@ -108,8 +108,9 @@ export class LiveHub implements DatabaseListener {
   }
 
   #tell(store: string, change: Change): void {
-    for (const watcher of this.#watchers)
+    for (const watcher of this.#watchers) {
       if (watcher.stores.includes(store)) watcher.change(change);
+    }
   }
 
   /** Waits one task, in which a writer shows whether it has more to write. */

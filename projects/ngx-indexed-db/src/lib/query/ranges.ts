@@ -106,8 +106,9 @@ function successor(key: Key): Key {
 export function toNativeRange(range: Range, { backend }: Environment): IDBKeyRange | undefined {
   const { lower, upper, lowerOpen, upperOpen } = range;
   const factory = backend?.IDBKeyRange;
-  if (lower === undefined)
+  if (lower === undefined) {
     return upper === undefined ? upper : factory?.upperBound(upper, upperOpen);
+  }
   if (upper === undefined) return factory?.lowerBound(lower, lowerOpen);
   return factory?.bound(lower, upper, lowerOpen, upperOpen);
 }

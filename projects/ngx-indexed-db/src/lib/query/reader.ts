@@ -85,8 +85,10 @@ export class Reader {
       entries = this.#candidates.splice(0, Math.min(batchSize, tested ? Infinity : wanted));
       if (values) entries = yield* this.#load(entries);
     } else {
-      const bounded = values && this.#mode !== 'rows';
-      entries = yield* this.#scan(wanted, values, bounded ? batchSize : Infinity);
+      // One request is fastest for rows that are all kept. A filter must not load the whole store,
+      // but needs larger batches than a stream to keep up with one request.
+      const most = this.#mode !== 'rows' ? batchSize : tested ? batchSize * 8 : Infinity;
+      entries = yield* this.#scan(wanted, values, values ? most : Infinity);
     }
     if (filters.length) entries = entries.filter((entry) => matcher.passes(entry.value));
     if (this.#shownUpTo) entries = yield* this.#notShown(entries, this.#shownUpTo);

@@ -1,7 +1,18 @@
+declare const paired: unique symbol;
+
 /** A value with the key to store it under. Made by {@link keyValue}. */
-export class KeyValue<Key = IDBValidKey, Value = unknown> {
-  /** Keeps a row that happens to have `key` and `value` fields from passing for one of these. */
-  declare private readonly brand: undefined;
+export interface KeyValue<Key = IDBValidKey, Value = unknown> {
+  /** Keeps a row with `key` and `value` fields from passing for one. It does not exist at run time. */
+  readonly [paired]: true;
+  /** The key. */
+  readonly key: Key;
+  /** The value. */
+  readonly value: Value;
+}
+
+/** The implementation of `KeyValue`. */
+export class Pair<Key, Value> implements KeyValue<Key, Value> {
+  declare readonly [paired]: true;
 
   constructor(
     readonly key: Key,
@@ -21,5 +32,5 @@ export function keyValue<Key extends IDBValidKey, Value>(
   key: Key,
   value: Value,
 ): KeyValue<Key, Value> {
-  return new KeyValue(key, value);
+  return new Pair(key, value);
 }

@@ -89,8 +89,9 @@ export class TransactionRunner implements Runner {
     const { transaction } = this.#store;
     try {
       const operation = prepare(!transaction.ready);
-      if (operation.writes && transaction.native.mode === 'readonly')
+      if (operation.writes && transaction.native.mode === 'readonly') {
         throw standardError('read-only');
+      }
       return operation;
     } catch (error) {
       return {

@@ -7,25 +7,24 @@ import { Reader } from '../query/reader';
 import { isPromise } from '../transaction/follow';
 import { result, results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
-import { KeyValue } from './key-value';
+import { Pair } from './key-value';
 import { Operation } from './operation';
 import { snapshot, snapshotAll } from './snapshot';
 import { deleteRows, Row, writeRows } from './write-rows';
 
 export function toRow(entry: unknown, key?: unknown): Row {
-  if (entry instanceof KeyValue) return { key: toKey(entry.key), value: entry.value };
+  if (entry instanceof Pair) return { key: toKey(entry.key), value: entry.value };
   return { key: key === undefined ? key : toKey(key), value: entry };
 }
 
 export function writeOne(method: 'add' | 'put', row: Row, later: boolean): Operation<Key> {
   if (later) row.value = snapshot(row.value);
-  return {
-    writes: true,
-    indivisible: true,
-    *steps(store) {
-      return (yield* writeRows(store, method, [row]))[0];
-    },
-  };
+  return { writes: true, indivisible: true, steps: (store) => writeRow(store, method, row) };
+}
+
+// Not inline: a generator function is slow to create, and this is the most frequent write.
+function* writeRow(store: StoreContext, method: 'add' | 'put', row: Row): Steps<Key> {
+  return (yield* writeRows(store, method, [row]))[0];
 }
 
 export function writeMany(
@@ -113,8 +112,9 @@ function forEachBatch(
     *steps(store) {
       const { batchSize } = store.transaction.environment;
       const keys = (yield* new Reader(store, spec, 'keys').all()).map((entry) => entry.primaryKey);
-      for (let i = 0; i < keys.length; i += batchSize)
+      for (let i = 0; i < keys.length; i += batchSize) {
         yield* write(store, keys.slice(i, i + batchSize));
+      }
       return keys.length;
     },
   };
@@ -124,8 +124,9 @@ type Change = (row: unknown) => unknown;
 
 function toChange(changes: unknown): Change {
   if (typeof changes === 'function') return guard(changes as Change);
-  if (typeOf(changes) !== 'Object')
+  if (typeOf(changes) !== 'Object') {
     throw invalidArgument('The changes', 'an object or a function', changes);
+  }
   const fields = snapshot(changes as object);
   return (row) => {
     if (typeOf(row) === 'Object') return { ...(row as object), ...fields };

@@ -95,7 +95,8 @@ export function* deleteRows(store: StoreContext, keys: readonly Key[]): Steps<un
   const before =
     logged && transaction.log.isWatched(name) ? keys.map((key) => native.getAll(key)) : [];
   yield* results(keys.map((key) => native.delete(key)));
-  if (logged)
+  if (logged) {
     keys.forEach((key, i) => logged.push({ key, before: before.at(i)?.result, after: [] }));
+  }
   return undefined;
 }

@@ -43,8 +43,9 @@ export class Transaction {
   ) {
     const end = (): void => {
       this.#ended = true;
-      for (const task of this.#waiting)
+      for (const task of this.#waiting) {
         task.error(this.#locate(standardError('transaction-ended')));
+      }
       this.#subscription?.unsubscribe();
       onEnd(this.#failure);
     };
@@ -240,8 +241,9 @@ export class Transaction {
     // The clock starts at the first answer: time spent queued behind others is not idle time.
     const now = performance.now();
     const { idleTimeout } = this.environment;
-    if (!this.#held || this.#waiting.length || now - (this.#idleSince ??= now) <= idleTimeout)
+    if (!this.#held || this.#waiting.length || now - (this.#idleSince ??= now) <= idleTimeout) {
       return;
+    }
     throw new IndexedDBError(
       'timeout',
       `The transaction waited over ${idleTimeout} ms for its callback and was rolled back. Usual ` +
