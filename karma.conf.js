@@ -25,7 +25,7 @@ export default async function (config) {
     reporters: ['dots', 'tally'],
     coverageReporter: { dir: 'coverage', reporters: [{ type: 'html' }, { type: 'text' }] },
     client: { jasmine: { failSpecWithNoExpectations: true, timeoutInterval: 30_000 } },
-    browserNoActivityTimeout: 120_000,
+    browserNoActivityTimeout: 60_000,
     browserDisconnectTimeout: 30_000,
     pingTimeout: 60_000,
   });

@@ -20,7 +20,8 @@ const field = fc.oneof({ arbitrary: key, weight: 9 }, fc.constantFrom(undefined,
 export const row = fc.record({
   id: fc.oneof(anyKey, fc.integer({ min: 1, max: 20 })),
   age: field,
-  a: field,
+  // WebKit garbles a binary part of a compound key unless it is the last.
+  a: field.filter((value) => !(value instanceof ArrayBuffer)),
   b: field,
   tags: fc.oneof({ arbitrary: fc.array(field, { maxLength: 4 }), weight: 5 }, field),
   n: fc.nat(5),

@@ -37,6 +37,10 @@ if (!('stack' in DOMException.prototype)) {
   Object.defineProperty(DOMException.prototype, 'stack', { value: '', writable: true });
 }
 
+// zone.js tells Jasmine of a Promise that was handled after it was rejected, in a way that makes
+// Jasmine report it as unhandled. Rejections that really are unhandled still fail a spec.
+if (withZone) Reflect.deleteProperty(globalThis['Zone'], '__zone_symbol__rejectionHandledHandler');
+
 const names: string[] = [];
 const cleanups: (() => void)[] = [];
 

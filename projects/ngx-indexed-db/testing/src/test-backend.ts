@@ -120,15 +120,15 @@ export class TestBackend implements IndexedDBBackend {
   #adopt(db: IDBDatabase, handle: Handle): void {
     const { name, running } = handle;
     const close = db.close.bind(db);
-    const begin = db.transaction.bind(db);
     const injector = new FaultInjector(this.faults, name);
     this.#handles.set(db, handle);
     db.close = () => {
       close();
       if (this.#handles.delete(db)) this.#removeIfUnused(name);
     };
-    db.transaction = (...args: Parameters<typeof begin>) => {
-      const transaction = begin(...args);
+    db.transaction = (...args: Parameters<IDBDatabase['transaction']>) => {
+      // Looked up at each call, so that a test can still spy on it.
+      const transaction = (Object.getPrototypeOf(db) as IDBDatabase).transaction.apply(db, args);
       running.add(transaction);
       for (const type of ['complete', 'abort']) {
         transaction.addEventListener(type, () => running.delete(transaction));

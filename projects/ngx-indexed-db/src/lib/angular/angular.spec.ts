@@ -233,7 +233,7 @@ describe('liveResource in an OnPush component', () => {
     await text();
     for (const key of [2, 3]) {
       from.set(key);
-      TestBed.tick();
+      TestBed.inject(NgZone).run(() => TestBed.tick());
       expect([rows.status(), ids(rows.value())]).toEqual(['loading', [1, 2, 3]]);
     }
     expect([await text(), rows.status(), rows.hasValue()]).toEqual(['3:3', 'resolved', true]);

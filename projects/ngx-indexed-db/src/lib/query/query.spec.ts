@@ -86,6 +86,15 @@ for (const directed of [true, false]) {
       expect(await pages(tagged.$desc(), 1)).toEqual([[2], [1], [3]]);
     });
 
+    it('skips rows that a multiEntry index repeats, and gives the rest whole', async () => {
+      await fill(range(6).map((id) => ({ id, tags: [id, id + 0.5] })));
+      for (const offset of range(6)) {
+        expect(await found(query.$index('tags').$offset(offset))).toEqual(
+          range(6 - offset, offset),
+        );
+      }
+    });
+
     it('finds a compound prefix whatever follows it, and a string prefix up to U+FFFF', async () => {
       const seconds = [-Infinity, new Date(0), '\uffff', new Uint8Array([255]), [[[[]]]]];
       await fill([

@@ -88,7 +88,9 @@ export class Reader {
       // One request is fastest for rows that are all kept. A filter must not load the whole store,
       // but needs larger batches than a stream to keep up with one request.
       const most = this.#mode !== 'rows' ? batchSize : tested ? batchSize * 8 : Infinity;
-      entries = yield* this.#scan(wanted, values, values ? most : Infinity);
+      // Entries that are read only to be skipped have no rows, so none past the offset may come.
+      const keysMost = this.#mode === 'keys' ? Infinity : wanted;
+      entries = yield* this.#scan(wanted, values, values ? most : keysMost);
     }
     if (filters.length) entries = entries.filter((entry) => matcher.passes(entry.value));
     if (this.#shownUpTo) entries = yield* this.#notShown(entries, this.#shownUpTo);
