@@ -20,6 +20,8 @@ const profile = mkdtempSync(join(tmpdir(), 'ngx-indexed-db-crash-'));
 const site = await serveLibraryPage();
 const program = await findChromium();
 const reported = new Set();
+let transfers = 0;
+let discards = 0;
 
 /** Starts the browser in a process group of its own, so that one signal ends all its processes. */
 async function launch() {
@@ -93,14 +95,23 @@ try {
       await page.goto(site.url);
       await page.evaluate(() => start(1, { durability: 'strict' }));
       const accounts = Array.from({ length: ACCOUNTS }, (_, id) => ({ id, balance: BALANCE }));
-      if (!round) await page.evaluate((all) => run(rows.insert(all)), accounts);
+      const discarded = await page.evaluate(() =>
+        run(rows.count()).then(() => globalThis.discarded),
+      );
+      // No library can prevent this, so it is counted and told apart from a loss of ours.
+      if (discarded) {
+        console.log(`After kill ${round} the browser discarded the database: ${discarded}`);
+        discards++;
+        reported.clear();
+      }
+      if (!round || discarded) await page.evaluate((all) => run(rows.insert(all)), accounts);
       verify(JSON.parse(await page.evaluate(() => run(rows.getAll()).then(JSON.stringify))));
       if (round === kills) break;
 
       await new Promise((underWay, reject) => {
         page.on('pageerror', reject);
         page
-          .exposeFunction('report', (id) => underWay(reported.add(id)))
+          .exposeFunction('report', (id) => underWay(reported.add(id) && transfers++))
           .then(() => page.evaluate(transferForever, { accounts: ACCOUNTS, round }))
           .catch(reject);
       });

@@ -58,6 +58,7 @@ async function rawConnection(context, version) {
 test('a to-do survives a reload, and what is typed stays text', async ({ page }) => {
   await page.goto(site.url);
   await expect(page.getByText('No to-dos yet')).toBeVisible();
+  await expect(page.getByLabel('Title')).toHaveCount(1);
   await add(page, '<img src=x> & "co"', { Description: '<b>bold</b>' });
   await page.reload();
   await expect(titles(page)).toHaveText(['<img src=x> & "co"']);
@@ -96,7 +97,7 @@ test('edits, completes, removes and undoes by keyboard, keeping the focus', asyn
 test('filters, searches and sorts, and shows the query', async ({ page }) => {
   await openWithThree(page);
   const sort = page.getByLabel('Sort by');
-  await sort.selectOption('Title');
+  await sort.selectOption('A to Z');
   await expect(titles(page)).toHaveText(['Book dentist', 'buy milk', 'Fix bike']);
   await sort.selectOption('Priority');
   await expect(titles(page)).toHaveText(['Fix bike', 'buy milk', 'Book dentist']);

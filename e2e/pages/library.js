@@ -6,7 +6,10 @@ import * as storage from 'ngx-indexed-db/storage';
 import { lastValueFrom } from 'rxjs';
 
 async function start(version = 1, options = {}) {
-  let definition = connection('app').upgradeDatabase(1, (_event, db) => {
+  let definition = connection('app').upgradeDatabase(1, (event, db) => {
+    // Chromium's own word that it found its files damaged, and started afresh.
+    if (event.dataLoss === 'total')
+      globalThis.discarded = event.dataLossMessage || 'no reason given';
     db.createObjectStore('rows', { keyPath: 'id' });
   });
   if (version > 1)

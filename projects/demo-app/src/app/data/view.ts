@@ -5,7 +5,12 @@ import { TodoIndexes } from './todo-database';
 export const FILTERS = ['all', 'open', 'done', 'overdue'] as const;
 export type Filter = (typeof FILTERS)[number];
 
-export const SORTS = { newest: 'Newest', due: 'Due date', priority: 'Priority', titleKey: 'Title' };
+export const SORTS = {
+  newest: 'Newest',
+  due: 'Due date',
+  priority: 'Priority',
+  titleKey: 'A to Z',
+};
 export type Sort = keyof typeof SORTS;
 
 /** What the list is asked to show. */
