@@ -111,7 +111,11 @@ try {
       await new Promise((underWay, reject) => {
         page.on('pageerror', reject);
         page
-          .exposeFunction('report', (id) => underWay(reported.add(id) && transfers++))
+          .exposeFunction('report', (id) => {
+            reported.add(id);
+            transfers++;
+            underWay();
+          })
           .then(() => page.evaluate(transferForever, { accounts: ACCOUNTS, round }))
           .catch(reject);
       });
@@ -120,8 +124,11 @@ try {
       await kill();
     }
   }
+  console.log(`${kills} kills, ${transfers} transfers reported done, none half done.`);
   console.log(
-    `${kills} kills, ${reported.size} transfers reported done: none lost, none half done.`,
+    discards
+      ? `The browser discarded the whole database ${discards} times. Nothing else was lost.`
+      : 'None was lost.',
   );
 } finally {
   site.close();
