@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -65,6 +66,7 @@ export async function runInBrowser(browser, files, options) {
   } finally {
     if (child?.kill()) await once(child, 'exit');
     server.close().closeAllConnections();
-    rmSync(profile, { recursive: true, force: true, maxRetries: 10 });
+    // The browser's helpers may still add files, and `rmSync` would not look for them again.
+    await rm(profile, { recursive: true, force: true, maxRetries: 10 });
   }
 }

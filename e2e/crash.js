@@ -3,7 +3,8 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
@@ -132,5 +133,5 @@ try {
   );
 } finally {
   site.close();
-  rmSync(profile, { recursive: true, force: true, maxRetries: 10 });
+  await rm(profile, { recursive: true, force: true, maxRetries: 10 });
 }

@@ -155,10 +155,11 @@ function streaming(rows: City[]): Comparison {
     rows,
     rounds: 1,
     async run(side) {
+      const step = Math.floor(rows.length / 14);
       let count = 0;
       const peak = await peakHeap((sample) =>
         side.stream(() => {
-          if (++count % 9500 === 0) sample();
+          if (++count % step === 0) sample();
         }),
       );
       if (count !== rows.length) throw new Error(`Streamed ${count} of ${rows.length} rows.`);
