@@ -18,6 +18,8 @@ async function add(page, title, { priority, ...fields } = {}) {
   if (priority) await form.getByLabel('Priority').selectOption(priority);
   await form.getByLabel('Title').press('Enter');
   await expect(form.getByLabel('Title')).toHaveValue('');
+  // The list follows later, and would move what a test is about to click.
+  await expect(titles(page).first()).toHaveText(title);
 }
 
 async function openWithThree(page) {
@@ -125,6 +127,8 @@ test('adds 10,000 samples with progress, and pages through them', async ({ page 
   await button(page, 'Add 10,000 samples').click();
   await expect(page.getByRole('progressbar')).toBeVisible();
   await expect(button(page, 'All 10,000')).toBeVisible({ timeout: 60_000 });
+  await expect(page.getByRole('progressbar')).toBeHidden();
+  await expect(page.getByRole('checkbox').first()).toHaveId('todo-10000');
   await button(page, 'Next').click();
   await expect(page.getByText('Page 2 of 400')).toBeVisible();
   await expect(page.getByRole('checkbox').first()).toHaveId('todo-9975');
@@ -211,7 +215,9 @@ for (const colorScheme of ['light', 'dark']) {
       await add(page, 'long'.repeat(40), { Tags: 'tag'.repeat(30) });
       await add(page, 'Gone');
       await page.getByRole('checkbox', { name: 'buy milk' }).check();
+      await expect(button(page, 'Done 1')).toBeVisible();
       await button(page, 'Remove Gone').click();
+      await expect(titles(page)).toHaveCount(4);
       await button(page, 'Edit Fix bike').click();
       await expect(button(page, 'Undo')).toBeVisible();
       expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
