@@ -1,4 +1,13 @@
-import { canMeasureHeap, check, longestBlock, pause, peakHeap, stored, timed } from './measure';
+import {
+  canMeasureHeap,
+  check,
+  every,
+  longestBlock,
+  pause,
+  peakHeap,
+  stored,
+  timed,
+} from './measure';
 import { City, Side } from './side';
 
 /** One piece of work that every side does. */
@@ -155,13 +164,14 @@ function streaming(rows: City[]): Comparison {
     rows,
     rounds: 1,
     async run(side) {
-      const step = Math.floor(rows.length / 14);
       let count = 0;
-      const peak = await peakHeap((sample) =>
-        side.stream(() => {
-          if (++count % step === 0) sample();
-        }),
-      );
+      const peak = await peakHeap((sample) => {
+        const sometimes = every(9500, sample);
+        return side.stream(() => {
+          count++;
+          sometimes();
+        });
+      });
       if (count !== rows.length) throw new Error(`Streamed ${count} of ${rows.length} rows.`);
       return peak;
     },

@@ -53,6 +53,14 @@ export async function peakHeap(work: (sample: () => void) => Promise<unknown>): 
   return (peak - Math.min(start, used())) / 1e6;
 }
 
+/** Passes on the first call and each `nth` after it, as a heap sample is too slow to take for all. */
+export function every(nth: number, call: () => void): () => void {
+  let calls = 0;
+  return () => {
+    if (calls++ % nth === 0) call();
+  };
+}
+
 export function check(
   actual: readonly (City | undefined)[],
   expected: readonly City[],

@@ -5,6 +5,7 @@ import {
   check,
   createDatabase,
   deleteDatabase,
+  every,
   peakHeap,
   settle,
   timed,
@@ -59,13 +60,6 @@ export async function measureScale(cities: City[], column: string, note: Note): 
   check(await run(store.getAll()), cities);
   service.close();
   await deleteDatabase(name);
-}
-
-function every(nth: number, call: () => void): () => void {
-  let calls = 0;
-  return () => {
-    if (calls++ % nth === 0) call();
-  };
 }
 
 /** A page of 50 at the start, against one four fifths of the way in. */
