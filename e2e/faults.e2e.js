@@ -91,6 +91,19 @@ test('a tab that leaves right after its commit has told the others', async ({ co
   await shown(reader).toEqual([1]);
 });
 
+test('a commit in a worker reaches the live queries of a page', async ({ context }) => {
+  const page = await openTab(context);
+  await page.evaluate(() => void watch());
+  await shown(page).toEqual([]);
+  const [worker] = await Promise.all([
+    page.waitForEvent('worker'),
+    page.evaluate(() => void (globalThis.worker = new Worker('library.js'))),
+  ]);
+  await expect.poll(() => worker.evaluate(() => typeof start)).toBe('function');
+  await worker.evaluate(() => start().then(() => run(rows.insert({ id: 1 }))));
+  await shown(page).toEqual([1]);
+});
+
 test('a page comes back from the back/forward cache and catches up', async ({ context }) => {
   const [other, page] = [await openTab(context), await openTab(context)];
   await page.evaluate(() => void watch());

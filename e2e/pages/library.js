@@ -1,9 +1,16 @@
 // The built library in a bare page, for tests that drive it from outside.
 import '@angular/compiler';
+import { IMAGE_CONFIG } from '@angular/common';
 import { createApplication } from '@angular/platform-browser';
 import { connection, IndexedDBService, provideIndexedDB } from 'ngx-indexed-db';
 import * as storage from 'ngx-indexed-db/storage';
 import { lastValueFrom } from 'rxjs';
+
+// Angular's checks of images need a document, which a worker does not have.
+const noImageChecks = {
+  provide: IMAGE_CONFIG,
+  useValue: { disableImageSizeWarning: true, disableImageLazyLoadWarning: true },
+};
 
 async function start(version = 1, options = {}) {
   let definition = connection('app').upgradeDatabase(1, (event, db) => {
@@ -14,7 +21,9 @@ async function start(version = 1, options = {}) {
   });
   if (version > 1)
     definition = definition.upgradeDatabase(2, (_event, db) => db.createObjectStore('more'));
-  const app = await createApplication({ providers: [provideIndexedDB(definition, options)] });
+  const app = await createApplication({
+    providers: [provideIndexedDB(definition, options), noImageChecks],
+  });
   const db = app.injector.get(IndexedDBService);
   const live = {};
   Object.assign(globalThis, { db, rows: db.store('rows'), live });
