@@ -5,6 +5,7 @@ import {
   longestBlock,
   pause,
   peakHeap,
+  settle,
   stored,
   timed,
 } from './measure';
@@ -124,13 +125,18 @@ function live(title: string, rows: City[], countries: (string | undefined)[]): C
     async run(side, database) {
       let onList: (cities: City[]) => void = () => undefined;
       let loaded = 0;
+      // Found once, so that searching the list is not timed.
+      let at: number | undefined;
       const stops = countries.map((each) =>
         side.watch(each, (cities) => {
           loaded++;
-          if (each === country) onList(cities);
+          if (each !== country) return;
+          at ??= cities.findIndex((row) => row.cityId === city.cityId);
+          onList(cities);
         }),
       );
       while (loaded < countries.length) await pause(10);
+      await settle();
 
       const times: number[] = [];
       let shown: City[] = [];
@@ -138,9 +144,7 @@ function live(title: string, rows: City[], countries: (string | undefined)[]): C
         const changed = { ...city, population: ++population };
         const list = new Promise<City[]>((resolve) => {
           onList = (cities) => {
-            if (cities.some((row) => row.cityId === city.cityId && row.population === population)) {
-              resolve(cities);
-            }
+            if (cities[at!].population === population) resolve(cities);
           };
         });
         const [ms, results] = await timed(() => Promise.all([list, side.put(changed)]));
