@@ -10,7 +10,7 @@ import { LiveHub, Watcher } from './live-hub';
 export interface Answer<T> {
   /** Reads afresh on subscription, and completes. */
   readonly read: Observable<unknown>;
-  /** Follows one commit in memory. Returns false, having changed nothing, if it cannot be sure. */
+  /** Follows one commit in memory. Returns false if it cannot be sure: then `read` comes next. */
   patch(rows: readonly RowWrite[]): boolean;
   /** The values to emit: none if the answer is the same as last time. */
   take(touched: Touched): T[];

@@ -14,10 +14,15 @@ interface LiveRow extends Position {
   shown?: [unknown];
 }
 
+/** Stands for a row that subscribers have no copy of yet. */
+const UNSHOWN = Symbol();
+
 /** The rows of a live query. Those that did not change keep their identity. */
 export class LiveRows {
   #rows: LiveRow[] = [];
-  #emitted?: LiveRow[];
+  /** The subscribers' copy of each row. As a list of its own, it is emitted without visiting rows. */
+  #copies: unknown[] = [];
+  #emitted?: unknown[];
   /** Rows that subscribers have, and that were replaced or removed since. */
   readonly #replaced = new Map<KeyId, LiveRow>();
 
@@ -29,12 +34,14 @@ export class LiveRows {
       primaryKey,
       value,
     }));
+    this.#copies = entries.map(() => UNSHOWN);
   }
 
-  /** Follows a commit. Returns false, with the rows unchanged, if only a read can tell the result. */
+  /** Follows a commit. Returns false if only a read can tell the result, and `reset` must follow. */
   patch(moves: readonly Move[], matcher: Matcher): boolean {
     const { offset, limit } = matcher.spec;
-    const rows = [...this.#rows];
+    const rows = this.#rows;
+    const copies = this.#copies;
     // Behind a full window there may be rows that are not known here.
     const edge = rows.length >= limit && rows.at(-1);
     const isInside = (place: Position | undefined): place is Position =>
@@ -49,29 +56,35 @@ export class LiveRows {
       const foreseen = at < 0 ? !isInside(from) : from && sameValue(rows[at].value, before, true);
       if (offset || !foreseen) return false;
 
-      if (at >= 0) this.#retire(rows.splice(at, 1));
+      if (at >= 0) {
+        this.#retire(rows.splice(at, 1));
+        copies.splice(at, 1);
+      }
       if (!isInside(to)) continue;
       const place = bisect(rows, (row) => matcher.compare(row, to) < 0);
       rows.splice(place, 0, { ...to, id, value: after });
+      copies.splice(place, 0, UNSHOWN);
     }
     if (edge && rows.length < limit) return false;
     this.#retire(rows.splice(limit));
-    this.#rows = rows;
+    copies.splice(limit);
     return true;
   }
 
   /** `[rows]` for subscribers, or `[]` if they have the same already. */
   take(touched: Touched): unknown[][] {
     const emitted = this.#emitted;
-    let changed = this.#rows.length !== emitted?.length;
-    const values = this.#rows.map((row, i) => {
-      row.shown ??= this.#shownBefore(row, touched) ?? [structuredClone(row.value)];
-      changed ||= row.shown !== emitted?.[i].shown;
-      return row.shown[0];
-    });
-    this.#emitted = this.#rows;
+    const copies = this.#copies;
+    for (let i = 0; (i = copies.indexOf(UNSHOWN, i)) >= 0;) {
+      const row = this.#rows[i];
+      [copies[i]] = row.shown = this.#shownBefore(row, touched) ?? [structuredClone(row.value)];
+    }
     this.#replaced.clear();
-    return changed ? [values] : [];
+    const same =
+      copies.length === emitted?.length && copies.every((copy, i) => Object.is(copy, emitted[i]));
+    if (same) return [];
+    this.#emitted = [...copies];
+    return [[...copies]];
   }
 
   #shownBefore({ id, value }: LiveRow, touched: Touched): LiveRow['shown'] {

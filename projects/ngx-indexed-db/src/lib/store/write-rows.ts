@@ -3,6 +3,7 @@ import { keyAt, setKey, valueAt } from '../query/key-path';
 import { Key, toKey } from '../query/keys';
 import { results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
+import { RowImage } from '../transaction/write-log';
 import { explainCloneError, snapshot } from './snapshot';
 
 /** A value to write, with its key if the store has no key path. */
@@ -27,7 +28,7 @@ export function* writeRows(
   const generate = autoIncrement ? undefined : keyGenerators.get(name);
   const logged = transaction.log.expect(name, rows.length);
   const watched = logged && transaction.log.isWatched(name);
-  const images: { before?: IDBRequest<unknown[]>; after: unknown }[] = [];
+  const images: { before?: () => RowImage; after: unknown }[] = [];
   const requests: IDBRequest<IDBValidKey>[] = [];
   let current: Row | undefined;
 
@@ -47,7 +48,7 @@ export function* writeRows(
       if (watched) {
         const after = snapshot(row.value);
         const key = keyPath === null ? row.key : keyAt(after, keyPath);
-        images.push({ before: key === undefined ? key : native.getAll(key), after });
+        images.push({ before: key === undefined ? key : readImage(native, key), after });
       }
       requests.push(native[method](row.value, row.key));
       current = undefined;
@@ -57,7 +58,7 @@ export function* writeRows(
       if (!watched) return logged?.push({ key: toKey(key) });
       const { before, after } = images[i];
       if (!before && typeof keyPath === 'string') setKey(after, keyPath, key);
-      return logged.push({ key: toKey(key), before: before?.result ?? [], after: [after] });
+      return logged.push({ key: toKey(key), before: before?.() ?? [], after: [after] });
     });
     return keys;
   } catch (error) {
@@ -69,6 +70,17 @@ export function* writeRows(
       bulk && position >= 0 ? { position } : {},
     );
   }
+}
+
+/** Asks for the row that a write is about to replace. Call the result once that write is done. */
+function readImage(native: IDBObjectStore, key: Key): () => RowImage {
+  // `get` is faster, but cannot tell a stored `undefined` from no row. A key path rules that out.
+  if (native.keyPath === null) {
+    const all = native.getAll(key);
+    return () => all.result as RowImage;
+  }
+  const one = native.get(key);
+  return () => (one.result === undefined ? [] : [one.result as unknown]);
 }
 
 /** Gives a row without a key a generated one. It stays in `row`, so a second try reuses it. */
@@ -93,10 +105,10 @@ export function* deleteRows(store: StoreContext, keys: readonly Key[]): Steps<un
   const { native, name, transaction } = store;
   const logged = transaction.log.expect(name, keys.length);
   const before =
-    logged && transaction.log.isWatched(name) ? keys.map((key) => native.getAll(key)) : [];
+    logged && transaction.log.isWatched(name) ? keys.map((key) => readImage(native, key)) : [];
   yield* results(keys.map((key) => native.delete(key)));
   if (logged) {
-    keys.forEach((key, i) => logged.push({ key, before: before.at(i)?.result, after: [] }));
+    keys.forEach((key, i) => logged.push({ key, before: before.at(i)?.(), after: [] }));
   }
   return undefined;
 }
