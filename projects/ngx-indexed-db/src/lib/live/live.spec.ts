@@ -182,6 +182,33 @@ describe('a live query', () => {
     expect(ids(live.last())).toEqual(range(10, 1));
   });
 
+  it('shows all of a commit that it could follow only in part, and keeps the other rows', async () => {
+    const live = await watching(store.watchAll(store.query().$limit(4)));
+    await write(db.openStore('rows', (s) => (s.upsert({ id: 1, age: 50 }), s.deleteMany([0, 2]))));
+    expect(live.values.map(ids)).toEqual([range(4), [1, 3, 4, 5]]);
+    expect(live.last()[0]).toEqual({ id: 1, age: 50 });
+    expect(live.last()[1]).toBe(live.values[0][3]);
+  });
+
+  it('tells a stored undefined from no row, without reading the list again', async () => {
+    const plain = db.store('plain');
+    await write(plain.insert('first', 0));
+    const live = await watching(plain.watchAll());
+    const seen = spyOnRequests();
+    await write(plain.upsert(undefined, 1));
+    await write(plain.upsert(NaN, 1));
+    await write(plain.delete(1));
+    expect(live.values).toEqual([['first'], ['first', undefined], ['first', NaN], ['first']]);
+    expect(seen.rows).toBe(2);
+  });
+
+  it('emits nothing when an equal plain value takes the place of another', async () => {
+    await write(db.store('plain').insert(NaN, 1));
+    const live = await watching(db.store('plain').watchAll());
+    await write(db.openStore('plain', (s) => (s.delete(1), s.insert(NaN, 2))));
+    expect(live.values).toEqual([[NaN]]);
+  });
+
   it('shows a generated key', async () => {
     const live = await watching(db.store('numbered').watchAll());
     await write(db.store('numbered').insert({ n: 1 }));
