@@ -72,6 +72,7 @@ export class CallBatch implements Job {
       call.task = {
         store: store.name,
         exclusive: call.operation.exclusive,
+        sole: calls.length === 1 && call.operation.indivisible,
         steps: stepsOf(call.operation, store),
         next: (value) => {
           call.value = value;
@@ -81,10 +82,6 @@ export class CallBatch implements Job {
         error: () => undefined,
       };
       if (!transaction.run(call.task)) return;
-    }
-    // This saves a round trip, and a single write needs no chance to roll back.
-    if (calls.length === 1 && calls[0].operation.indivisible && !transaction.failure) {
-      (transaction.native as Partial<IDBTransaction>).commit?.();
     }
   }
 

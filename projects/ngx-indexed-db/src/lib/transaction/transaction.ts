@@ -9,6 +9,8 @@ export interface Task<T = unknown> {
   readonly store?: string;
   /** Whether it makes requests in several rounds, so that later tasks have to wait for it. */
   readonly exclusive?: boolean;
+  /** Whether it is one indivisible write and the transaction's only work. */
+  readonly sole?: boolean;
   readonly steps: Steps<T>;
   next(value: T): void;
   error(error: unknown): void;
@@ -49,7 +51,10 @@ export class Transaction {
       this.#subscription?.unsubscribe();
       onEnd(this.#failure);
     };
-    native.addEventListener('complete', end);
+    native.addEventListener('complete', () => {
+      for (const task of this.#running.values()) if (task.sole) this.#advance(task);
+      end();
+    });
     native.addEventListener('abort', () => {
       this.#record({ error: this.#locate(native.error ?? standardError('aborted')) });
       end();
@@ -201,6 +206,9 @@ export class Transaction {
 
   #await(request: IDBRequest, task: Task, previous?: IDBRequest): void {
     this.#running.set(request, task);
+    // It needs no chance to roll back. Committing at once saves a round trip, and taking the result
+    // at `complete` saves an event.
+    if (task.sole) return (this.native as Partial<IDBTransaction>).commit?.();
     // A cursor answers through the same request again.
     if (request === previous) return;
     // Microtasks run between two listeners while the transaction is still active, so an
