@@ -53,7 +53,7 @@ export function comparisons(sample: (count: number) => City[]): Comparison[] {
   ): Comparison => ({
     title,
     rows: many,
-    rounds: 9,
+    rounds: 21,
     async run(side) {
       const [ms, cities] = await timed(() => read(side));
       check(cities, expected, ordered);
@@ -68,7 +68,7 @@ export function comparisons(sample: (count: number) => City[]): Comparison[] {
     writing(
       '1,000 separate writes started together',
       few,
-      9,
+      11,
       (side) => side.putEach?.(few) ?? Promise.all(few.map((city) => side.put(city))),
     ),
     reading(
@@ -77,7 +77,7 @@ export function comparisons(sample: (count: number) => City[]): Comparison[] {
       (side) => side.getEach?.(wantedIds) ?? Promise.all(wantedIds.map((id) => side.get(id))),
       true,
     ),
-    writing('300 writes, each awaited', awaited, 11, async (side) => {
+    writing('300 writes, each awaited', awaited, 61, async (side) => {
       for (const city of awaited) await side.put(city);
     }),
     live('One write to an updated live list of 6,000', sample(6000), [undefined]),
@@ -91,7 +91,7 @@ export function comparisons(sample: (count: number) => City[]): Comparison[] {
       many.filter((city) => city.country === 'US' && city.population >= 100_000),
       (side) => side.bigIn('US', 100_000),
     ),
-    writing('Bulk insert of 10,000', bulk, 7, (side) => side.bulkAdd(bulk)),
+    writing('Bulk insert of 10,000', bulk, 11, (side) => side.bulkAdd(bulk)),
     reading('Read all of 50,000', many, (side) => side.all()),
     reading('Top 5,000 descending', byPopulation.slice(0, top), (side) => side.largest(top), true),
     reading('Filtered scan of 50,000', many.filter(isVille), (side) => side.filter(isVille)),
@@ -121,7 +121,7 @@ function live(title: string, rows: City[], countries: (string | undefined)[]): C
   return {
     title,
     rows,
-    rounds: 7,
+    rounds: 21,
     async run(side, database) {
       let onList: (cities: City[]) => void = () => undefined;
       let loaded = 0;
