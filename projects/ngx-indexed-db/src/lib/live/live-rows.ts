@@ -10,8 +10,6 @@ interface LiveRow extends Position {
   readonly id: KeyId;
   /** The row as stored. Subscribers never get this object, so they cannot change it. */
   readonly value: unknown;
-  /** `[copy]`, once subscribers have one. */
-  shown?: [unknown];
 }
 
 /** Stands for a row that subscribers have no copy of yet. */
@@ -24,10 +22,10 @@ export class LiveRows {
   #copies: unknown[] = [];
   #emitted?: unknown[];
   /** Rows that subscribers have, and that were replaced or removed since. */
-  readonly #replaced = new Map<KeyId, LiveRow>();
+  readonly #replaced = new Map<KeyId, { value: unknown; copy: unknown }>();
 
   reset(entries: readonly Entry[]): void {
-    this.#retire(this.#rows);
+    this.#remove(0);
     this.#rows = entries.map(({ key, primaryKey, value }) => ({
       id: keyId(primaryKey),
       key: key!,
@@ -41,7 +39,6 @@ export class LiveRows {
   patch(moves: readonly Move[], matcher: Matcher): boolean {
     const { offset, limit } = matcher.spec;
     const rows = this.#rows;
-    const copies = this.#copies;
     // Behind a full window there may be rows that are not known here.
     const edge = rows.length >= limit && rows.at(-1);
     const isInside = (place: Position | undefined): place is Position =>
@@ -56,18 +53,14 @@ export class LiveRows {
       const foreseen = at < 0 ? !isInside(from) : from && sameValue(rows[at].value, before, true);
       if (offset || !foreseen) return false;
 
-      if (at >= 0) {
-        this.#retire(rows.splice(at, 1));
-        copies.splice(at, 1);
-      }
+      if (at >= 0) this.#remove(at, 1);
       if (!isInside(to)) continue;
       const place = bisect(rows, (row) => matcher.compare(row, to) < 0);
       rows.splice(place, 0, { ...to, id, value: after });
-      copies.splice(place, 0, UNSHOWN);
+      this.#copies.splice(place, 0, UNSHOWN);
     }
     if (edge && rows.length < limit) return false;
-    this.#retire(rows.splice(limit));
-    copies.splice(limit);
+    this.#remove(limit);
     return true;
   }
 
@@ -76,8 +69,7 @@ export class LiveRows {
     const emitted = this.#emitted;
     const copies = this.#copies;
     for (let i = 0; (i = copies.indexOf(UNSHOWN, i)) >= 0;) {
-      const row = this.#rows[i];
-      [copies[i]] = row.shown = this.#shownBefore(row, touched) ?? [structuredClone(row.value)];
+      copies[i] = this.#copyOf(this.#rows[i], touched);
     }
     this.#replaced.clear();
     const same =
@@ -87,14 +79,18 @@ export class LiveRows {
     return [[...copies]];
   }
 
-  #shownBefore({ id, value }: LiveRow, touched: Touched): LiveRow['shown'] {
+  /** The copy that subscribers have, if the row is still the same, or else a new one. */
+  #copyOf({ id, value }: LiveRow, touched: Touched): unknown {
     const old = this.#replaced.get(id);
     return old && sameValue(old.value, value, touched?.includes(hash(id)) === false)
-      ? old.shown
-      : undefined;
+      ? old.copy
+      : structuredClone(value);
   }
 
-  #retire(rows: readonly LiveRow[]): void {
-    for (const row of rows) if (row.shown) this.#replaced.set(row.id, row);
+  #remove(start: number, count = Infinity): void {
+    const copies = this.#copies.splice(start, count);
+    this.#rows.splice(start, count).forEach(({ id, value }, i) => {
+      if (copies[i] !== UNSHOWN) this.#replaced.set(id, { value, copy: copies[i] });
+    });
   }
 }
