@@ -1,16 +1,27 @@
+import { typeOf } from '../errors';
 import { asKey, Key } from './keys';
 
 export type KeyPath = string | string[];
 
 type Fields = Record<string, unknown>;
 
+const BUILT_IN_FIELDS =
+  /^((String|Array)\.length|(Blob|File)\.(size|type)|File\.(name|lastModified))$/;
+
 /** What a row holds at a key path, whether or not that is a valid key. */
 export function valueAt(row: unknown, path: KeyPath): unknown {
   if (typeof path !== 'string') return path.map((part) => valueAt(row, part));
   if (!path) return row;
   const dot = path.indexOf('.');
-  const field = (row as Fields | null | undefined)?.[dot < 0 ? path : path.slice(0, dot)];
+  const field = fieldOf(row, dot < 0 ? path : path.slice(0, dot));
   return dot < 0 ? field : valueAt(field, path.slice(dot + 1));
+}
+
+/** A key path sees what a stored copy keeps, which leaves out getters of a class. */
+function fieldOf(value: unknown, name: string): unknown {
+  if (value === undefined || value === null) return undefined;
+  if (Object.prototype.propertyIsEnumerable.call(value, name)) return (value as Fields)[name];
+  return BUILT_IN_FIELDS.test(`${typeOf(value)}.${name}`) ? (value as Fields)[name] : undefined;
 }
 
 export function keyAt(row: unknown, path: KeyPath): Key | undefined {

@@ -13,11 +13,16 @@ export function asKey(value: unknown, parents?: readonly unknown[]): Key | undef
     const parts = Array.from(value, (part) => asKey(part, path));
     return parts.includes(undefined) ? undefined : (parts as Key[]);
   }
-  if (ArrayBuffer.isView(value)) {
-    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength).slice().buffer;
-  }
   const type = typeOf(value);
-  if (type === 'ArrayBuffer') return (value as ArrayBuffer).slice(0);
+  try {
+    if (type === 'ArrayBuffer') return (value as ArrayBuffer).slice(0);
+    if (ArrayBuffer.isView(value)) {
+      return new Uint8Array(value.buffer, value.byteOffset, value.byteLength).slice().buffer;
+    }
+  } catch {
+    // The buffer was transferred, and has no bytes to read.
+    return undefined;
+  }
   return type === 'Date' && !Number.isNaN(Number(value)) ? new Date(Number(value)) : undefined;
 }
 

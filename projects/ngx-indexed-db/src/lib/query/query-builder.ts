@@ -1,4 +1,5 @@
-import { guard, IndexedDBError, invalidArgument, requireFunction, requireInteger } from '../errors';
+import { IndexedDBError, invalidArgument, requireInteger } from '../errors';
+import { synchronous } from '../transaction/follow';
 import { Key, toKey } from './keys';
 import { anyOf, intersect, only, Range, Ranges, startingWith } from './ranges';
 
@@ -14,6 +15,8 @@ export interface QuerySpec extends Condition {
   readonly filters: readonly ((row: unknown) => unknown)[];
   /** Whether any step tests the rows. */
   readonly conditional?: boolean;
+  /** The `$index` step under which key conditions were given, if they came after one. */
+  readonly conditionsOn?: string;
   readonly descending?: boolean;
   readonly unique?: boolean;
   readonly offset: number;
@@ -94,8 +97,7 @@ export class QueryBuilder {
 
   $filter(predicate: (row: unknown) => unknown): QueryBuilder {
     return this.#with(({ filters }) => {
-      requireFunction('$filter', predicate);
-      return { filters: [...filters, guard(predicate)], conditional: true };
+      return { filters: [...filters, synchronous('$filter', predicate)], conditional: true };
     });
   }
 
@@ -116,7 +118,15 @@ export class QueryBuilder {
   }
 
   #within(wanted: () => readonly Range[]): QueryBuilder {
-    return this.#with(({ ranges }) => ({ ranges: intersect(ranges, wanted()), conditional: true }));
+    return this.#with(({ ranges, index, conditionsOn = index }) => {
+      if (conditionsOn !== index) {
+        throw new IndexedDBError(
+          'invalid-argument',
+          `A query has one index, but this one has conditions on "${conditionsOn}" and "${index}". Join two queries with $and.`,
+        );
+      }
+      return { ranges: intersect(ranges, wanted()), conditional: true, conditionsOn };
+    });
   }
 
   #with(change: (spec: QuerySpec) => Partial<QuerySpec>): QueryBuilder {

@@ -274,3 +274,56 @@ for (const directed of [true, false]) {
     });
   });
 }
+
+describe('a mistake in a query', () => {
+  let store;
+  let query;
+  beforeEach(async () => {
+    store = setup().store('rows');
+    query = store.query();
+    await run(store.insert(range(4).map((id) => ({ id, age: id % 2, name: id >> 1 }))));
+  });
+
+  it('is refused where conditions stand under two indexes', async () => {
+    const mixed = query.$index('age').$eq(1).$index('name').$eq(1);
+    for (const call of [store.deleteWhere(mixed), store.count(query.$and(mixed.$index('age')))]) {
+      const error = await failure(call);
+      expect([error.code, error.message]).toEqual([
+        'invalid-argument',
+        jasmine.stringMatching(/"age" and "name".*\$and/),
+      ]);
+    }
+    expect(await run(store.count())).toBe(4);
+  });
+
+  it('is not seen in any other use of two $index steps', async () => {
+    for (const chain of [
+      query.$index('age').$index('name').$eq(1),
+      query.$index('age').$eq(1).$index('name'),
+      query.$gte(1).$index('age').$index('name').$lte(1),
+      query.$index('name').$gte(1).$index('age').$index('name').$lte(1),
+    ]) {
+      expect(ids(await run<any>(store.getAll(chain)))).toEqual([2, 3]);
+    }
+  });
+
+  it('is refused where a filter does not answer at once', async () => {
+    for (const filter of [async () => false, () => Promise.resolve(false), () => store.find(1)]) {
+      for (const method of ['getAll', 'deleteWhere', 'watchAll']) {
+        expect((await failure(store[method](query.$filter(filter)))).code).toBe('invalid-argument');
+      }
+    }
+    expect(await run(store.count())).toBe(4);
+  });
+
+  it('is an invalid key where the buffer was transferred', async () => {
+    const bytes = Uint8Array.of(1);
+    const view = new DataView(bytes.buffer);
+    structuredClone(bytes.buffer, { transfer: [bytes.buffer] });
+    for (const key of [bytes.buffer, bytes, view, [bytes.buffer]]) {
+      for (const call of [store.find(key), store.getAll(query.$gt(key))]) {
+        expect((await failure(call)).code).toBe('invalid-key');
+      }
+    }
+  });
+});

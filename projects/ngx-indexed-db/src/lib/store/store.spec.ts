@@ -360,3 +360,22 @@ describe('operations in a transaction', () => {
     });
   });
 });
+
+for (const [kind, use] of Object.entries(kinds)) {
+  describe(kind, () => {
+    it('generates a key for a row whose key field a stored copy would lose', async () => {
+      class Note {
+        text = 'a';
+        get id() {
+          return 'mine';
+        }
+      }
+      const hidden = Object.defineProperty({ text: 'a' }, 'id', { value: 'mine' });
+      const db = setup(standard().generateKeys('rows', () => 'made'));
+      for (const row of [new Note(), hidden]) {
+        expect(await run<any>(use(db, 'rows', (s) => s.upsert(row)))).toBe('made');
+        expect(await run(db.store('rows').getAll())).toEqual([{ text: 'a', id: 'made' }]);
+      }
+    });
+  });
+}
