@@ -7,9 +7,10 @@ import { Environment } from '../transaction/environment';
 import { CallBatch } from './call-batch';
 import { Body, CallbackJob } from './callback-job';
 import { Connection, IndexedDBStatus } from './connection';
-import { DatabaseInfo, describeStores } from './database-info';
+import { DatabaseInfo } from './database-info';
 import { Definition } from './definition';
 import { deliver } from './deliver';
+import { InfoJob } from './info-job';
 import { CommitListener, Scheduler } from './scheduler';
 
 /** What the layer above hears from a database. */
@@ -101,11 +102,7 @@ export class Database {
 
   info(): Observable<DatabaseInfo> {
     return this.#cold(undefined, (subscriber) => {
-      this.#add(undefined, 'readonly', subscriber, (db, transaction) => ({
-        name: this.environment.database,
-        version: db.version,
-        objectStores: transaction ? describeStores(transaction.native) : [],
-      }));
+      this.#scheduler.add(new InfoJob(subscriber, this.environment));
     });
   }
 

@@ -11,6 +11,8 @@ export interface Job {
   readonly mode: IDBTransactionMode;
   /** Whether it may need a second try, so that later jobs on its stores have to wait for its end. */
   readonly holdsStores?: boolean;
+  /** Whether it makes no request, so that it need not wait for a job that holds its stores. */
+  readonly needsNoTurn?: boolean;
   /** Whether nobody wants it any more. */
   readonly cancelled: boolean;
   /** There is no transaction where the database has no store. */
@@ -113,7 +115,8 @@ export class Scheduler {
         taken = true;
         this.#finish(job);
       } else if (!stopped) {
-        const free = !(job.stores?.some((store) => held.has(store)) ?? held.size);
+        const free =
+          !!job.needsNoTurn || !(job.stores?.some((store) => held.has(store)) ?? held.size);
         taken = free && this.#start(job);
         stopped = !taken && (free || !job.stores);
         if (!taken || job.holdsStores) job.stores?.forEach((store) => held.add(store));

@@ -14,6 +14,12 @@ export interface Range {
 /** A set of keys: ranges that are sorted, apart from each other, and not empty. */
 export type Ranges = readonly Range[];
 
+/** Goes by shape, as a test may pass the browser's ranges to another backend. */
+export function isKeyRange(value: unknown): value is Range {
+  const range = value as Partial<IDBKeyRange> | null | undefined;
+  return typeof range?.lowerOpen === 'boolean' && typeof range.includes === 'function';
+}
+
 export function only(key: Key): Range {
   return { lower: key, upper: key };
 }

@@ -1,8 +1,8 @@
 import { Observable } from 'rxjs';
 import { invalidArgument } from '../errors';
-import { toKey } from '../query/keys';
+import { Key, toKey } from '../query/keys';
 import { QueryBuilder, toKeys } from '../query/query-builder';
-import { Range } from '../query/ranges';
+import { isKeyRange, Range } from '../query/ranges';
 import { Environment } from '../transaction/environment';
 import { Prepare } from './operation';
 import { count, find, findMany, page, readAll } from './read-operations';
@@ -66,11 +66,11 @@ export class BaseStore {
   }
 
   find(key: unknown): Observable<unknown> {
-    return this.#runner.run(() => find(toKey(key)));
+    return this.#runner.run(() => find(toKeyOrRange(key)));
   }
 
   findBy(index: unknown, key: unknown): Observable<unknown> {
-    return this.#runner.run(() => find(toKey(key), String(index)));
+    return this.#runner.run(() => find(toKeyOrRange(key), String(index)));
   }
 
   findMany(keys: unknown): Observable<unknown[]> {
@@ -106,6 +106,7 @@ export class BaseStore {
   }
 
   eachBy(index: unknown, options?: EachOptions): Observable<unknown> {
+    if (index === undefined || index === null) return this.each(options);
     return this.#runner.stream(() => between(this.query().$index(index), options));
   }
 
@@ -126,21 +127,21 @@ export class BaseStore {
   }
 }
 
-/** Goes by shape, as a test may pass the browser's ranges to another backend. */
-function isKeyRange(value: unknown): value is Range {
-  const range = value as Partial<IDBKeyRange> | null | undefined;
-  return typeof range?.lowerOpen === 'boolean' && typeof range.includes === 'function';
+function toKeyOrRange(value: unknown): Key | Range {
+  return isKeyRange(value) ? value : toKey(value);
 }
 
-function between(query: QueryBuilder, options: EachOptions = {}): QueryBuilder {
+function between(query: QueryBuilder, options?: EachOptions<unknown> | null): QueryBuilder {
+  options ??= {};
   if (Object(options) !== options || options instanceof QueryBuilder) {
     throw invalidArgument('The options', '{ beginKey, endKey, direction }', options);
   }
-  const { beginKey, endKey, direction = 'next' } = options;
+  const { beginKey = null, endKey = null } = options;
+  const direction = options.direction ?? 'next';
   if (!/^(next|prev)(unique)?$/.test(direction)) {
     throw invalidArgument('direction', 'next, prev, nextunique or prevunique', direction);
   }
-  if (beginKey !== undefined) query = query.$gte(beginKey);
-  if (endKey !== undefined) query = query.$lte(endKey);
+  if (beginKey !== null) query = query.$gte(beginKey);
+  if (endKey !== null) query = query.$lte(endKey);
   return query[direction.startsWith('next') ? '$asc' : '$desc'](direction.endsWith('unique'));
 }

@@ -3,6 +3,7 @@ import { Key } from '../query/keys';
 import { Position } from '../query/matcher';
 import { decodeToken, encodeToken } from '../query/page-token';
 import { QueryBuilder, QuerySpec } from '../query/query-builder';
+import { isKeyRange, Range, toNativeRange } from '../query/ranges';
 import { Reader, ReadMode } from '../query/reader';
 import { Entry } from '../query/scanner';
 import { result, results, Steps } from '../transaction/steps';
@@ -10,9 +11,14 @@ import { StoreContext } from '../transaction/store-context';
 import { Operation } from './operation';
 import { Page, PageOptions } from './store-operations';
 
-export function find(key: Key, index?: string): Operation<unknown> {
+export function find(key: Key | Range, index?: string): Operation<unknown> {
   return {
-    steps: (store) => result((index === undefined ? store.native : store.index(index)).get(key)),
+    steps(store) {
+      const source = index === undefined ? store.native : store.index(index);
+      return result(
+        source.get(isKeyRange(key) ? toNativeRange(key, store.transaction.environment)! : key),
+      );
+    },
   };
 }
 

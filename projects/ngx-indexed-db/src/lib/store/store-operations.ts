@@ -28,7 +28,7 @@ export interface Page<Row> {
   readonly next: string | undefined;
 }
 
-/** The part of a store or index to stream. */
+/** The part of a store or index to stream. A bound that is `null` is no bound. */
 export interface EachOptions<Key = IDBValidKey> {
   /** The lowest key, included. */
   readonly beginKey?: Key;
@@ -66,12 +66,12 @@ export interface StoreOperations<Row = unknown, Key = IDBValidKey, Indexes = Any
   deleteWhere(query: QueryOf<Row>): Observable<number>;
   /** Deletes every row. */
   clear(): Observable<undefined>;
-  /** Emits the row with this primary key, or `undefined`. */
-  find(key: Key): Observable<Row | undefined>;
-  /** Emits the first row with this key in an index, or `undefined`. */
+  /** Emits the row with this primary key, or the first in a range of them, or `undefined`. */
+  find(key: Key | IDBKeyRange): Observable<Row | undefined>;
+  /** Emits the first row with this key in an index, or in this range, or `undefined`. */
   findBy<Name extends keyof Indexes & string>(
     index: Name,
-    key: Indexes[Name],
+    key: Indexes[Name] | IDBKeyRange,
   ): Observable<Row | undefined>;
   /** Emits the rows for these keys in order, with `undefined` for a missing one. */
   findMany(keys: readonly Key[]): Observable<(Row | undefined)[]>;
@@ -88,11 +88,13 @@ export interface StoreOperations<Row = unknown, Key = IDBValidKey, Indexes = Any
   /** Emits one page of the matching rows. */
   page(query: QueryOf<Row>, options: PageOptions): Observable<Page<Row>>;
   /** Streams rows by primary key, starting on subscription. */
-  each(options?: EachOptions<Key>): Observable<Row>;
+  each(options?: EachOptions<Key | null>): Observable<Row>;
+  /** Without an index, streams rows by primary key. */
+  eachBy(index: undefined, options?: EachOptions<Key | null>): Observable<Row>;
   /** Streams rows in the order of an index, starting on subscription. */
   eachBy<Name extends keyof Indexes & string>(
     index: Name,
-    options?: EachOptions<Indexes[Name]>,
+    options?: EachOptions<Indexes[Name] | null>,
   ): Observable<Row>;
   /** Streams the matching rows, starting on subscription. */
   eachWhere(query: QueryOf<Row>): Observable<Row>;
