@@ -19,7 +19,7 @@ import {
   liveResource,
   provideIndexedDB,
 } from 'ngx-indexed-db';
-import { switchMap, timer } from 'rxjs';
+import { defer, switchMap, timer } from 'rxjs';
 import {
   all,
   codeOf,
@@ -252,6 +252,22 @@ describe('liveResource in an OnPush component', () => {
 });
 
 describe('liveResource', () => {
+  it('tries the same Observable again when a signal changes, but only once it has ended', async () => {
+    const store = setup().store('rows');
+    const attempt = signal(0);
+    let subscriptions = 0;
+    const count$ = defer(() => (subscriptions++ ? store.watchCount() : store.watchOne(null)));
+    const { injector } = otherTab(standard());
+    const resource = liveResource(() => (attempt(), count$), { injector });
+    const states: unknown[] = [];
+    for (const next of [1, 2, 3]) {
+      await stable();
+      states.push(resource.status());
+      attempt.set(next);
+    }
+    expect([states, subscriptions]).toEqual([['error', 'resolved', 'resolved'], 2]);
+  });
+
   it('holds an error, and recovers when its signals change', async () => {
     const store = setup().store('rows');
     const key = signal<any>(null);

@@ -10,7 +10,7 @@ import {
   signal,
   untracked,
 } from '@angular/core';
-import { Observable, throwError } from 'rxjs';
+import { Observable, Subscription, throwError } from 'rxjs';
 import { isServer } from './backend';
 
 /** The options of {@link liveResource}. */
@@ -24,6 +24,12 @@ export interface LiveResourceOptions<T> {
 type Snapshot<T> =
   | { readonly status: 'idle' | 'loading' | 'resolved'; readonly value: T | undefined }
   | { readonly status: 'error'; readonly error: Error };
+
+/** One subscription to what the function gave. */
+interface Attempt<T> {
+  readonly values: Observable<T>;
+  subscription?: Subscription;
+}
 
 /**
  * A live query as an Angular `Resource`. It follows the signals that `source` reads, and keeps the
@@ -51,14 +57,19 @@ export function liveResource<T>(
   injector ??= inject(Injector);
   const idle: Snapshot<T> = { status: 'idle', value: defaultValue };
   const active = signal(!isServer(injector.get(PLATFORM_ID, null)));
-  const latest = signal<{ from?: Observable<T>; snapshot: Snapshot<T> }>({ snapshot: idle });
-  const wanted = computed(() => {
-    try {
-      return active() ? source() : undefined;
-    } catch (error) {
-      return throwError(() => error);
-    }
-  });
+  const latest = signal<{ from?: Attempt<T>; snapshot: Snapshot<T> }>({ snapshot: idle });
+  const wanted = computed(
+    (): Attempt<T> | undefined => {
+      try {
+        const values = active() ? source() : undefined;
+        return values && { values };
+      } catch (error) {
+        return { values: throwError(() => error) };
+      }
+    },
+    // The same Observable again is tried anew only if it has ended.
+    { equal: (old, next) => old?.values === next?.values && !old?.subscription?.closed },
+  );
 
   effect(
     (onCleanup) => {
@@ -67,8 +78,8 @@ export function liveResource<T>(
         latest.set({ from, snapshot });
       };
       untracked(() => {
-        if (!from) show(idle);
-        const subscription = from?.subscribe({
+        if (!from) return show(idle);
+        from.subscription = from.values.subscribe({
           next: (value) => {
             show({ status: 'resolved', value });
           },
@@ -80,7 +91,7 @@ export function liveResource<T>(
             if (latest().from !== from) show(idle);
           },
         });
-        onCleanup(() => subscription?.unsubscribe());
+        onCleanup(() => from.subscription?.unsubscribe());
       });
     },
     { injector },
