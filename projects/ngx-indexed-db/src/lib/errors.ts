@@ -64,7 +64,7 @@ export class IndexedDBError extends Error {
 export const VALID_KEYS = 'A key is a number, a string, a Date, binary data or an array of keys.';
 
 const ADVICE = {
-  constraint: 'A key or a unique index value exists already. Use another, or upsert().',
+  constraint: 'The key exists already. Use another, or upsert().',
   'invalid-key': `A key is missing or not valid. ${VALID_KEYS}`,
   'read-only': "Cannot write in a read-only transaction. Open the store as 'readwrite'.",
   'transaction-ended':
@@ -86,13 +86,63 @@ const NATIVE_CODES: Partial<Record<string, keyof typeof ADVICE>> = {
   AbortError: 'aborted',
   QuotaExceededError: 'quota',
   VersionError: 'outdated',
-  UnknownError: 'connection-lost',
   SecurityError: 'unavailable',
 };
 
 /** An error whose code says it all. */
 export function standardError(code: keyof typeof ADVICE, cause?: unknown): IndexedDBError {
   return new IndexedDBError(code, ADVICE[code], { cause });
+}
+
+/** For a row whose Blob or File the browser could not copy. */
+export function unreadableFile(cause: unknown): IndexedDBError {
+  return new IndexedDBError(
+    'not-cloneable',
+    'Cannot store a File or Blob that can no longer be read. It may have left the disk, or changed.',
+    { cause },
+  );
+}
+
+/** Browsers use one name for unrelated faults, so the message and the kind of request count too. */
+export function fromNative(cause: Error, reading?: boolean): IndexedDBError {
+  const { name, message } = cause;
+  const vague = name === 'UnknownError';
+  if (vague && /connection|server|lost/i.test(message)) {
+    return standardError('connection-lost', cause);
+  }
+  if (name === 'NotReadableError' || (vague && reading)) {
+    return new IndexedDBError(
+      'unknown',
+      'A stored row cannot be read: its file may be gone. Delete the row. getAllKeys() lists its key, for which find() fails.',
+      { cause },
+    );
+  }
+  if (vague && /too large/i.test(message)) {
+    return new IndexedDBError(
+      'not-cloneable',
+      "The row or one of its keys is too large for the browser's size limit. Store it in parts.",
+      { cause },
+    );
+  }
+  return (vague || name === 'DataError') && /blob/i.test(message)
+    ? unreadableFile(cause)
+    : standardError(NATIVE_CODES[name] ?? 'unknown', cause);
+}
+
+export function isNative(error: unknown): error is DOMException {
+  return error instanceof DOMException || typeOf(error) === 'DOMException';
+}
+
+const passing = new WeakSet<object>();
+
+/** Marks a failure that says nothing against the work, so that the library may try that again. */
+export function asPassing<T>(error: T): T {
+  passing.add(error as object);
+  return error;
+}
+
+export function isPassing(error: unknown): boolean {
+  return passing.has(error as object);
 }
 
 /** Says what `what` must be, and names the value that it was. */
@@ -156,10 +206,7 @@ export function guard<Args extends unknown[], Result>(
  */
 export function toError(thrown: unknown, details: IndexedDBErrorDetails): unknown {
   if (thrown instanceof CallerError) return details.database ? thrown.cause : thrown;
-  const error =
-    thrown instanceof DOMException || typeOf(thrown) === 'DOMException'
-      ? standardError(NATIVE_CODES[(thrown as Error).name] ?? 'unknown', thrown)
-      : thrown;
+  const error = isNative(thrown) ? fromNative(thrown) : thrown;
   if (!(error instanceof IndexedDBError) || error.database) return error;
 
   const { database, store, position } = Object.assign({}, error, details);

@@ -53,7 +53,7 @@ export class Faults {
     if (!Object.hasOwn(NATIVE_NAMES, code)) {
       throw new IndexedDBError('invalid-argument', `"${code}" is not an error code.`);
     }
-    const message = `The test made this ${step} fail.`;
+    const message = `The test made this ${step} fail with ${code}.`;
     // The library reads UnknownError by what came before an open, so no native name is certain there.
     const name = step === 'open' && code === 'connection-lost' ? undefined : NATIVE_NAMES[code];
     const error = name ? new DOMException(message, name) : new IndexedDBError(code, message);

@@ -1,10 +1,12 @@
 import { Subscriber } from 'rxjs';
-import { hasCode } from '../errors';
+import { hasCode, isPassing } from '../errors';
 import { Operation } from '../store/operation';
 import { stepsOf } from '../store/transaction-runner';
+import { isLeaving, isOneRound } from '../transaction/early-commit';
 import { Host } from '../transaction/environment';
 import { StoreContext } from '../transaction/store-context';
-import { Failure, Task, Transaction } from '../transaction/transaction';
+import { Failure, Task } from '../transaction/task';
+import { Transaction } from '../transaction/transaction';
 import { deliver } from './deliver';
 import { Job } from './scheduler';
 
@@ -13,6 +15,8 @@ interface Call {
   readonly subscriber: Subscriber<unknown>;
   task?: Task;
   value?: unknown;
+  /** Why the latest try failed. If that one was committed, only this call failed. */
+  refusal?: Failure;
   failure?: Failure;
 }
 
@@ -50,6 +54,12 @@ export class CallBatch implements Job {
       if (operation.callsBack || this.cancelled || (operation.writes && this.mode === 'readonly')) {
         return false;
       }
+      // One call that needs an answer would keep the others from outliving the page.
+      if (
+        isLeaving() &&
+        !(isOneRound(operation) && calls.every((call) => isOneRound(call.operation)))
+      )
+        return false;
       this.holdsStores = true;
     }
     this.#sealed = !!operation.callsBack;
@@ -69,30 +79,33 @@ export class CallBatch implements Job {
     this.#sealed = true;
     this.#transaction = transaction;
     for (const call of calls) {
+      call.refusal = undefined;
       call.task = {
-        store: store.name,
-        exclusive: call.operation.exclusive,
-        sole: calls.length === 1 && call.operation.indivisible,
+        store,
+        traits: call.operation,
         steps: stepsOf(call.operation, store),
         next: (value) => {
           call.value = value;
           // Reads have no commit to wait for.
           if (!--left && this.mode === 'readonly') this.#answer(this.#groups[0].splice(0));
         },
-        error: () => undefined,
+        error: (error) => (call.refusal = { error }),
       };
       if (!transaction.run(call.task)) return;
     }
+    transaction.finish(true);
   }
 
-  end(failure: Failure | undefined, ran: boolean): boolean {
+  end(failure: Failure | undefined, mayRetry: boolean): boolean {
     const groups = this.#groups;
     this.#sealed = true;
     // If the connection was lost under the commit, nobody knows its fate, so nothing is tried again.
-    if (!ran || (!failure?.task && hasCode(failure?.error, 'connection-lost'))) {
+    if (failure && (!mayRetry || (!failure.task && hasCode(failure.error, 'connection-lost')))) {
       this.#answer(groups.splice(0).flat(), failure);
       return false;
     }
+    if (isPassing(failure?.error) && !groups[0].some((call) => call.operation.callsBack))
+      return true;
     const calls = groups.shift() ?? [];
     if (!failure || calls.length < 2) {
       this.#answer(calls, failure);
@@ -107,7 +120,7 @@ export class CallBatch implements Job {
   #answer(calls: readonly Call[], common?: Failure): void {
     if (!calls.length) return;
     this.#host.inside(() => {
-      for (const { operation, subscriber, value, failure = common } of calls) {
+      for (const { operation, subscriber, value, refusal, failure = common ?? refusal } of calls) {
         deliver(this.#host, subscriber, [value], failure, operation.writes);
       }
     });

@@ -1,7 +1,10 @@
 import { Subscriber } from 'rxjs';
+import { Outcome } from '../store/transaction-runner';
+import { isLeaving } from '../transaction/early-commit';
 import { Host } from '../transaction/environment';
 import { follow } from '../transaction/follow';
-import { Failure, Transaction } from '../transaction/transaction';
+import { Failure } from '../transaction/task';
+import { Transaction } from '../transaction/transaction';
 import { deliver } from './deliver';
 import { Job } from './scheduler';
 
@@ -39,16 +42,25 @@ export class CallbackJob implements Job {
       this.#host.inside(() => source.subscribe(subscriber));
       return;
     }
-    transaction.hold(source, (value) => {
-      // A plain value says nothing of the operations that the callback left running.
-      if (this.mode !== 'readonly' || value === returned) {
-        this.#withheld.push(value);
-      } else {
-        this.#host.inside(() => {
-          subscriber.next(value);
-        });
-      }
-    });
+    // As the page goes, a callback that nothing could make go on is taken to have ended.
+    const hurry = (listeners: number): void => {
+      if (isLeaving() && transaction.listeners === listeners) transaction.finish(false);
+    };
+    transaction.hold(
+      source,
+      (value) => {
+        // A plain value says nothing of the operations that the callback left running.
+        if (this.mode !== 'readonly' || value === returned) {
+          this.#withheld.push(value);
+        } else {
+          this.#host.inside(() => {
+            subscriber.next(value);
+          });
+        }
+      },
+      () => hurry(0),
+    );
+    if (returned instanceof Outcome) hurry(1);
     if (this.mode === 'readonly') {
       subscriber.add(() => {
         transaction.stop();

@@ -1,5 +1,6 @@
 import { hasCode, IndexedDBError, standardError, toError } from '../errors';
 import { Environment } from '../transaction/environment';
+import { Transaction } from '../transaction/transaction';
 import { Definition } from './definition';
 import { migrate } from './migrate';
 import { Done, Requester } from './requester';
@@ -12,8 +13,10 @@ export interface ConnectionEvents {
   status(status: IndexedDBStatus): void;
   /** The database was upgraded or deleted from here. */
   replaced(): void;
-  /** The handle is gone, and with `closed` its transactions are too. */
-  dropped(db: IDBDatabase, closed?: boolean): void;
+  /** The handle is gone. */
+  dropped(): void;
+  /** The browser has closed a handle, whether or not that was still in use. */
+  closed(db: IDBDatabase): void;
 }
 
 /** How often one piece of work tries a new connection before it gives up. */
@@ -28,6 +31,9 @@ const BEFORE_DELETION = Number.MAX_SAFE_INTEGER;
 /** Owns the native handle: opens it, gives it up, and deletes the database. */
 export class Connection {
   handle?: IDBDatabase;
+  /** The transaction of the upgrade that is running. */
+  upgrading?: Transaction;
+  readonly #lost = new WeakSet<IDBDatabase>();
   readonly #definition: Definition;
   readonly #environment: Environment;
   readonly #events: ConnectionEvents;
@@ -64,12 +70,17 @@ export class Connection {
     this.#setStatus(status);
   }
 
-  /** Gives up a handle that has stopped working. `closed` says that the browser has closed it. */
-  lose(db: IDBDatabase, closed?: boolean): void {
+  /** Gives up a handle that has stopped working. */
+  lose(db: IDBDatabase): void {
+    this.#lost.add(db);
     if (db !== this.handle) return;
     this.#reopensLeft = MAX_REOPENS;
     this.close();
-    this.#events.dropped(db, closed);
+    this.#events.dropped();
+  }
+
+  wasLost(db: IDBDatabase): boolean {
+    return this.#lost.has(db);
   }
 
   /**
@@ -109,7 +120,9 @@ export class Connection {
       transaction.abort();
       return done(new IndexedDBError('invalid-argument', 'Declare a step with upgradeDatabase().'));
     }
-    migrate(event, transaction, this.#definition, this.#environment, (error) => {
+    transaction.db.addEventListener('close', this.#onClose);
+    this.upgrading = migrate(event, transaction, this.#definition, this.#environment, (error) => {
+      this.upgrading = undefined;
       done(error);
       if (!error) this.#events.replaced();
     });
@@ -134,16 +147,20 @@ export class Connection {
   #adopt(db: IDBDatabase): void {
     this.handle = db;
     this.#reopensLeft = 0;
-    db.addEventListener('close', () => {
-      this.lose(db, true);
-    });
+    db.addEventListener('close', this.#onClose);
     db.addEventListener('versionchange', ({ newVersion }) => {
       if (db !== this.handle) return;
       this.close(newVersion === null || newVersion === BEFORE_DELETION ? 'closed' : 'outdated');
-      this.#events.dropped(db);
+      this.#events.dropped();
     });
     this.#setStatus('open');
   }
+
+  readonly #onClose = (event: Event): void => {
+    const db = event.currentTarget as IDBDatabase;
+    this.lose(db);
+    this.#events.closed(db);
+  };
 
   #fail(error: unknown, done: Done): void {
     const lasting = (['blocked', 'outdated', 'unavailable'] as const).find((code) =>

@@ -4,6 +4,8 @@ import { Runner } from '../store/base-store';
 import { Prepare } from '../store/operation';
 import { TransactionStore } from '../store/transaction-store';
 import { Environment } from '../transaction/environment';
+import { Transaction } from '../transaction/transaction';
+import { CommitListener } from '../transaction/write-log';
 import { CallBatch } from './call-batch';
 import { Body, CallbackJob } from './callback-job';
 import { Connection, IndexedDBStatus } from './connection';
@@ -11,7 +13,7 @@ import { DatabaseInfo } from './database-info';
 import { Definition } from './definition';
 import { deliver } from './deliver';
 import { InfoJob } from './info-job';
-import { CommitListener, Scheduler } from './scheduler';
+import { Scheduler } from './scheduler';
 
 /** What the layer above hears from a database. */
 export interface DatabaseListener extends CommitListener {
@@ -43,9 +45,11 @@ export class Database {
       replaced: () => {
         listener.invalidate(true);
       },
-      dropped: (db, closed) => {
-        if (closed) this.#scheduler.abandon(db);
+      dropped: () => {
         listener.invalidate(false);
+      },
+      closed: (db) => {
+        for (const each of this.#transactions) if (each.native.db === db) each.abandon();
       },
     });
     this.#scheduler = new Scheduler(this.#connection, environment, listener);
@@ -127,6 +131,11 @@ export class Database {
     });
   }
 
+  /** Rolls back what a page that is being frozen could not finish. */
+  freeze(): void {
+    for (const transaction of this.#transactions) transaction.freeze();
+  }
+
   /** Lets go of the connection without waiting. Running transactions still end. */
   release(): void {
     this.#connection.close();
@@ -138,6 +147,10 @@ export class Database {
     this.#scheduler.afterAll(() => {
       if (this.#scheduler.idle) this.release();
     });
+  }
+
+  get #transactions(): Transaction[] {
+    return this.#scheduler.transactions.concat(this.#connection.upgrading ?? []);
   }
 
   #cold<T>(store: string | undefined, start: (subscriber: Subscriber<T>) => void): Observable<T> {

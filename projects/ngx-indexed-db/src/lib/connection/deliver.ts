@@ -1,6 +1,6 @@
 import { Subscriber } from 'rxjs';
 import { Host } from '../transaction/environment';
-import { Failure } from '../transaction/transaction';
+import { Failure } from '../transaction/task';
 
 /** Ends a subscription with its outcome. If nobody listens, a failure to write is reported. */
 export function deliver(

@@ -1,6 +1,7 @@
 import { Subscriber } from 'rxjs';
 import { Environment } from '../transaction/environment';
-import { Failure, Transaction } from '../transaction/transaction';
+import { Failure } from '../transaction/task';
+import { Transaction } from '../transaction/transaction';
 import { DatabaseInfo, describeStores } from './database-info';
 import { deliver } from './deliver';
 import { Job } from './scheduler';
@@ -15,6 +16,7 @@ export class InfoJob implements Job {
   readonly needsNoTurn = true;
   readonly #subscriber: Subscriber<DatabaseInfo>;
   readonly #environment: Environment;
+  #answered = false;
 
   constructor(subscriber: Subscriber<DatabaseInfo>, environment: Environment) {
     this.#subscriber = subscriber;
@@ -28,6 +30,7 @@ export class InfoJob implements Job {
   start({ version }: IDBDatabase, transaction: Transaction | undefined): void {
     const objectStores = transaction ? describeStores(transaction.native) : [];
     const { database: name, host } = this.#environment;
+    this.#answered = true;
     void Promise.resolve().then(() => {
       deliver(host, this.#subscriber, [{ name, version, objectStores }], undefined, false);
     });
@@ -35,8 +38,8 @@ export class InfoJob implements Job {
     transaction?.fail({ error: undefined });
   }
 
-  end(failure: Failure | undefined, ran: boolean): boolean {
-    if (!ran) deliver(this.#environment.host, this.#subscriber, [], failure, false);
+  end(failure: Failure | undefined): boolean {
+    if (!this.#answered) deliver(this.#environment.host, this.#subscriber, [], failure, false);
     return false;
   }
 }

@@ -1,5 +1,5 @@
 import { concat, defer, from, concatMap } from 'rxjs';
-import { hasCode, IndexedDBError, toError } from '../errors';
+import { asPassing, hasCode, IndexedDBError, isPassing, toError } from '../errors';
 import { Prepare } from '../store/operation';
 import { TransactionRunner } from '../store/transaction-runner';
 import { TransactionStore } from '../store/transaction-store';
@@ -18,11 +18,13 @@ export function migrate(
   definition: Definition,
   environment: Environment,
   onEnd: (error?: unknown) => void,
-): void {
+): Transaction {
   let version = 0;
-  const transaction = new Transaction(native, environment, new WriteLog(() => false), (failure) => {
+  const transaction = new Transaction(native, environment, new WriteLog(), (failure) => {
     onEnd(failure && migrationError(failure.error, environment.database, version));
   });
+  // Every step gets the native transaction.
+  transaction.exposed = true;
   const run = <T>(store: string, prepare: Prepare<T>): ReturnType<TransactionRunner['run']> =>
     new TransactionRunner(new StoreContext(transaction, store)).run(prepare);
   const migration = {
@@ -54,6 +56,7 @@ export function migrate(
       ),
     );
   });
+  return transaction;
 }
 
 function migrationError(cause: unknown, database: string, version: number): unknown {
@@ -62,5 +65,6 @@ function migrationError(cause: unknown, database: string, version: number): unkn
     return Object.assign(cause, { version });
   }
   const message = `The migration to version ${version} failed, and the upgrade was rolled back. See the cause.`;
-  return toError(new IndexedDBError('migration', message), { cause, database, version });
+  const error = toError(new IndexedDBError('migration', message), { cause, database, version });
+  return isPassing(cause) ? asPassing(error) : error;
 }

@@ -1,7 +1,9 @@
-import { hasCode, requireName, standardError, toError } from '../errors';
+import { asPassing, hasCode, requireName, standardError, toError } from '../errors';
+import { isLeaving } from '../transaction/early-commit';
 import { Environment } from '../transaction/environment';
-import { Failure, Transaction } from '../transaction/transaction';
-import { WriteLog, Writes } from '../transaction/write-log';
+import { Failure } from '../transaction/task';
+import { Transaction } from '../transaction/transaction';
+import { CommitListener, WriteLog } from '../transaction/write-log';
 import { Connection, MAX_REOPENS } from './connection';
 
 /** Work that needs a transaction. */
@@ -17,18 +19,12 @@ export interface Job {
   readonly cancelled: boolean;
   /** There is no transaction where the database has no store. */
   start(db: IDBDatabase, transaction: Transaction | undefined): void;
-  /** Takes the outcome; `ran` says that a transaction was made. Returns true to be started again. */
-  end(failure: Failure | undefined, ran: boolean): boolean;
+  /** Takes the outcome. Returns true to be started again, which it may only with `mayRetry`. */
+  end(failure: Failure | undefined, mayRetry: boolean): boolean;
 }
 
 /** Work on the connection itself. It runs alone, after what came before it. */
 export type Command = (done: () => void) => void;
-
-/** Where commits are reported. */
-export interface CommitListener {
-  isWatched(store: string): boolean;
-  committed(writes: Writes): void;
-}
 
 /** Starts jobs in the order they were added, opening the connection as they need it. */
 export class Scheduler {
@@ -38,6 +34,8 @@ export class Scheduler {
   #waiting: (Job | Command)[] = [];
   readonly #running = new Map<Job, Transaction>();
   readonly #holders = new Set<Job>();
+  /** Holders that a later job did not wait for. Another try would put them out of order. */
+  readonly #overtaken = new WeakSet<Job>();
   /** What to call when a job or command has ended, for each that has not. */
   readonly #unfinished = new Map<Job | Command, (() => void)[]>();
   /** Whether the connection is opening or a command is running. */
@@ -89,11 +87,8 @@ export class Scheduler {
     }
   }
 
-  /** Rolls back what still runs on a handle that the browser has closed. */
-  abandon(db: IDBDatabase): void {
-    for (const transaction of this.#running.values()) {
-      if (transaction.native.db === db) transaction.fail(this.#lost());
-    }
+  get transactions(): Transaction[] {
+    return [...this.#running.values()];
   }
 
   /** Starts every waiting job that nothing before it has to go ahead of. */
@@ -101,6 +96,8 @@ export class Scheduler {
     if (this.#paused || this.#pumping) return;
     this.#pumping = true;
     const held = new Set([...this.#holders].flatMap((job) => job.stores ?? []));
+    // A page that is going has no time to wait.
+    const hurried = isLeaving();
     const kept: (Job | Command)[] = [];
     // Behind a command, an open or a held job on all stores, nothing may start.
     let stopped = false;
@@ -115,8 +112,12 @@ export class Scheduler {
         taken = true;
         this.#finish(job);
       } else if (!stopped) {
-        const free =
+        let free =
           !!job.needsNoTurn || !(job.stores?.some((store) => held.has(store)) ?? held.size);
+        if (!free && hurried && !kept.length) {
+          for (const holder of this.#holders) this.#overtaken.add(holder);
+          free = true;
+        }
         taken = free && this.#start(job);
         stopped = !taken && (free || !job.stores);
         if (!taken || job.holdsStores) job.stores?.forEach((store) => held.add(store));
@@ -176,19 +177,24 @@ export class Scheduler {
   }
 
   #run(job: Job, native: IDBTransaction): void {
-    const log = new WriteLog((store) => this.#listener.isWatched(store));
+    const log = new WriteLog(this.#listener);
     const transaction = new Transaction(native, this.#environment, log, (failure) => {
       this.#running.delete(job);
       this.#holders.delete(job);
       if (failure) failure = this.#diagnose(failure, native);
-      else if (log.writes.size) this.#listener.committed(log.writes);
       // The job keeps its place while its subscribers run: they may add more.
       this.#pumping = true;
-      if (job.end(failure, true)) this.#waiting.unshift(job);
+      if (job.end(failure, !this.#overtaken.has(job))) this.#waiting.unshift(job);
       else this.#finish(job);
       this.#pumping = false;
       if (this.#waiting.length) this.#pump();
     });
+    // Microtasks run between two listeners, so by this one an `await` chain has made its next call.
+    if (job.mode === 'readwrite') {
+      native.addEventListener('complete', () => {
+        this.#listener.afterCommit();
+      });
+    }
     this.#running.set(job, transaction);
     if (job.holdsStores) this.#holders.add(job);
     transaction.begin(() => {
@@ -198,7 +204,10 @@ export class Scheduler {
 
   /** Notices a lost connection behind a rollback. Its `close` event comes later, or never. */
   #diagnose(failure: Failure, { db, error, objectStoreNames }: IDBTransaction): Failure {
-    if (error?.name === 'AbortError' && db === this.#connection.handle) {
+    const vague =
+      error?.name === 'AbortError' || (failure.task && hasCode(failure.error, 'unknown'));
+    if (vague && this.#connection.wasLost(db)) return this.#lost(error);
+    if (vague && db === this.#connection.handle) {
       try {
         db.transaction(objectStoreNames[0]);
       } catch {
@@ -225,6 +234,8 @@ export class Scheduler {
         // Jobs behind a command, such as a deletion, get a try of their own.
         const command = this.#waiting.findIndex((job) => typeof job === 'function');
         const failed = this.#waiting.splice(0, command < 0 ? Infinity : command) as Job[];
+        // Another connection may be in the way, or in the middle of a long upgrade.
+        if (hasCode(error, 'blocked') || hasCode(error, 'timeout')) asPassing(error);
         for (const job of failed) this.#reject(job, error);
       }
       this.#paused = false;

@@ -1,36 +1,85 @@
 import { map, Observable, toArray } from 'rxjs';
-import { Matcher } from '../query/matcher';
-import { Reader, ReadMode } from '../query/reader';
+import { keyId, KeyId } from '../query/key-text';
+import { Matcher, Position } from '../query/matcher';
+import { Reader } from '../query/reader';
 import { Runner } from '../store/base-store';
 import { reading } from '../store/read-operations';
-import { Steps } from '../transaction/steps';
-import { Answer } from './live-query';
+import { Answer } from './answer';
 import { LiveRows } from './live-rows';
-import { Move, movesOf } from './moves';
+import { RowState } from './watcher';
+
+/** A count of more rows than this loads their keys only once it has a commit to follow. */
+const EAGER_KEYS = 10_000;
 
 /** The rows of a query. */
 export function rowsAnswer(runner: Runner, query: unknown): Answer<unknown[]> {
   const rows = new LiveRows();
-  return queryAnswer(runner, query, 'rows', {
-    *read(reader) {
-      rows.reset(yield* reader.all());
+  let matcher: Matcher;
+  // Before the first read has told, the answer counts as one that can be patched.
+  let cost = 1;
+  const refill = runner.run(() =>
+    reading(query, function* (store, spec) {
+      const behind = { ...spec, limit: rows.missing };
+      rows.extend(yield* new Reader(store, behind, 'rows', rows.edge).all());
+    }),
+  );
+  return {
+    read: runner.run(() =>
+      reading(query, function* (store, spec) {
+        const reader = new Reader(store, spec, 'rows');
+        ({ matcher } = reader);
+        rows.reset(yield* reader.all(), matcher);
+        // Under an offset or `unique`, a row's place depends on rows that the answer does not hold.
+        cost = spec.offset || spec.unique ? 0 : 1 + reader.cost;
+      }),
+    ),
+    cost: () => cost,
+    patch(states) {
+      if (!isSure(states, matcher)) return false;
+      for (const state of states) rows.set(state.key, placeOf(state, matcher), state.image[0]);
+      rows.trim();
+      return true;
     },
-    patch: (moves, matcher) => rows.patch(moves, matcher),
+    refill: () => (rows.missing ? refill : undefined),
     take: (touched) => rows.take(touched),
-  });
+  };
 }
 
-/** The number of rows of a query. It is counted again only if a row came or went. */
+/** The number of rows of a query. It holds their keys, to tell whether a written row was counted. */
 export function countAnswer(runner: Runner, query: unknown): Answer<number> {
+  let matcher: Matcher;
+  let ids: Set<KeyId> | undefined;
+  let most = EAGER_KEYS;
+  let cost = 1;
   let count = 0;
   let emitted: number | undefined;
-  return queryAnswer(runner, query, 'keys', {
-    *read(reader) {
-      count = yield* reader.count();
+  const recount = (): number => (count = Math.max(0, ids!.size - matcher.spec.offset));
+  return {
+    read: runner.run(() =>
+      reading(query, function* (store, spec) {
+        const reader = new Reader(store, { ...spec, offset: 0, limit: most }, 'keys');
+        const follows = !spec.unique && spec.limit === Infinity;
+        const keys = follows ? yield* reader.all() : undefined;
+        ({ matcher } = new Reader(store, spec, 'keys'));
+        ids =
+          keys && keys.length < most
+            ? new Set(keys.map((each) => keyId(each.primaryKey)))
+            : undefined;
+        cost = follows ? 1 + reader.cost : 0;
+        if (ids) recount();
+        else count = yield* new Reader(store, spec, 'keys').count();
+      }),
+    ),
+    cost: () => cost,
+    patch(states) {
+      most = Infinity;
+      if (!ids || !isSure(states, matcher)) return false;
+      for (const state of states) ids[placeOf(state, matcher) ? 'add' : 'delete'](keyId(state.key));
+      recount();
+      return true;
     },
-    patch: (moves) => moves.every(({ from, to }) => !from === !to),
     take: () => (count === emitted ? [] : [(emitted = count)]),
-  });
+  };
 }
 
 /** Whatever a transaction emits. Nothing is known of it, so every commit runs it again. */
@@ -41,33 +90,16 @@ export function callbackAnswer(transaction: Observable<unknown>): Answer<unknown
       toArray(),
       map((all) => (values = all)),
     ),
+    cost: () => 0,
     patch: () => false,
     take: () => values.splice(0),
   };
 }
 
-function queryAnswer<T>(
-  runner: Runner,
-  query: unknown,
-  mode: ReadMode,
-  kind: Pick<Answer<T>, 'take'> & {
-    read(reader: Reader): Steps<void>;
-    patch(moves: readonly Move[], matcher: Matcher): boolean;
-  },
-): Answer<T> {
-  let matcher: Matcher;
-  return {
-    ...kind,
-    read: runner.run(() =>
-      reading(query, (store, spec) => {
-        const reader = new Reader(store, spec, mode);
-        ({ matcher } = reader);
-        return kind.read(reader);
-      }),
-    ),
-    patch(writes) {
-      const moves = movesOf(writes, matcher);
-      return !!moves && kind.patch(moves, matcher);
-    },
-  };
+function isSure(states: readonly RowState[], matcher: Matcher): boolean {
+  return states.every(({ image }) => !image.length || matcher.isSure(image[0]));
+}
+
+function placeOf({ key, image }: RowState, matcher: Matcher): Position | undefined {
+  return image.length ? matcher.place(key, image[0]) : undefined;
 }

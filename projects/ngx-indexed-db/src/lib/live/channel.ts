@@ -1,59 +1,63 @@
-import { Touched } from './change';
+import { Message, NO_CHANGE, parseMessage } from './message';
 
-/** The stores that commits changed, or `null` for all of them. */
-export type Notice = ReadonlyMap<string, Touched> | null;
+/** How long to wait for a message that is on its way, before doing without, in ms. */
+export const MESSAGE_TIMEOUT = 500;
 
-const FORMAT = 1;
-
-/** Tells the other tabs, workers and services of this origin about commits to one database. */
+/** Connects the tabs, workers and services of this origin that use one database. */
 export class Channel {
   readonly #name: string;
-  #listening?: BroadcastChannel;
+  readonly #echoes = new Map<number, () => void>();
+  #port?: BroadcastChannel;
 
   constructor(database: string) {
     this.#name = `ngx-indexed-db:${database}`;
   }
 
-  listen(onNotice: (notice: Notice) => void): void {
-    const channel = (this.#listening ??= this.#open());
-    if (!channel) return;
-    channel.onmessage = channel.onmessageerror = ({ data }) => {
-      onNotice(parse(data));
+  listen(onMessage: (message: Message) => void): void {
+    const port = (this.#port ??= this.#open());
+    if (!port) return;
+    port.onmessage = port.onmessageerror = ({ data }) => {
+      const message = parseMessage(data);
+      if (message.echo === undefined) onMessage(message);
+      else this.#echoes.get(message.echo)?.();
     };
   }
 
   close(): void {
-    this.#listening?.close();
-    this.#listening = undefined;
+    this.#port?.close();
+    this.#port = undefined;
+    for (const answered of this.#echoes.values()) answered();
   }
 
-  post(notice: Notice): void {
-    const channel = this.#listening ?? this.#open();
-    channel?.postMessage({ format: FORMAT, stores: notice && [...notice] });
-    if (!this.#listening) channel?.close();
+  post(message: Message): void {
+    (this.#port ??= this.#open())?.postMessage(message);
+  }
+
+  /** Calls back once the messages that were sent before now have arrived, as one sent now has. */
+  drain(done: () => void): void {
+    const sender = this.#port && this.#open();
+    if (!sender) return done();
+    const echo = Math.random();
+    const answered = (): void => {
+      clearTimeout(timer);
+      this.#echoes.delete(echo);
+      sender.close();
+      done();
+    };
+    const timer = setTimeout(answered, MESSAGE_TIMEOUT);
+    this.#echoes.set(echo, answered);
+    sender.postMessage({ ...NO_CHANGE, echo });
   }
 
   #open(): BroadcastChannel | undefined {
     try {
-      return new BroadcastChannel(this.#name);
+      const port: BroadcastChannel & { unref?(): void } = new BroadcastChannel(this.#name);
+      // In Node.js it would keep the process running.
+      port.unref?.();
+      return port;
     } catch {
       // Where it is missing or forbidden, live queries follow this service's commits alone.
       return undefined;
     }
   }
-}
-
-/** Another release may speak another format. Then all that is known is that something changed. */
-function parse(data: unknown): Notice {
-  const { format, stores } = Object(data) as { format?: unknown; stores?: unknown };
-  const known =
-    format === FORMAT &&
-    Array.isArray(stores) &&
-    stores.every(
-      (entry: unknown) =>
-        Array.isArray(entry) &&
-        typeof entry[0] === 'string' &&
-        (entry[1] === null || Array.isArray(entry[1])),
-    );
-  return known ? new Map(stores as [string, Touched][]) : null;
 }

@@ -2,10 +2,12 @@ import { EMPTY, Observable } from 'rxjs';
 import { IndexedDBStatus } from '../connection/connection';
 import { Callback, checkNames, Database } from '../connection/database';
 import { Definition } from '../connection/definition';
+import { readImages } from '../store/read-operations';
 import { Environment } from '../transaction/environment';
+import { Answer } from './answer';
 import { callbackAnswer } from './answers';
 import { LiveHub } from './live-hub';
-import { Answer, live } from './live-query';
+import { live } from './live-query';
 import { LiveStore } from './live-store';
 
 /** A database with live queries, tied to the life of the page. */
@@ -20,9 +22,11 @@ export class LiveDatabase extends Database {
     status: (status: IndexedDBStatus) => void,
     silent: boolean,
   ) {
-    const hub = new LiveHub(environment);
+    const hub = new LiveHub(environment, {
+      writing: () => this.writing,
+      read: (store, keys) => this.runner(store).run(() => readImages(keys)),
+    });
     super(definition, environment, hub, status);
-    hub.expectsMore = () => this.writing;
     this.#hub = hub;
     this.#silent = silent;
     this.#followPage('addEventListener');
@@ -60,7 +64,7 @@ export class LiveDatabase extends Database {
     });
   }
 
-  readonly #onPageEvent = ({ type, persisted }: Event & { persisted?: boolean }): void => {
+  readonly #onPageEvent = ({ type, target, persisted }: Event & { persisted?: boolean }): void => {
     if (type === 'pageshow') {
       if (persisted) this.#hub.show();
     } else if (type === 'pagehide') {
@@ -68,8 +72,14 @@ export class LiveDatabase extends Database {
       // Not at once: a later listener may save something, and there is no time to open again.
       if (persisted) setTimeout(() => this.#releaseIfHidden());
     } else {
-      this.#releaseIfHidden();
+      // Added now, it runs after the page's own listeners, which may save something.
+      target?.addEventListener(type, this.#onFreeze, { once: true });
     }
+  };
+
+  readonly #onFreeze = (): void => {
+    this.freeze();
+    this.#releaseIfHidden();
   };
 
   #releaseIfHidden(): void {

@@ -1,91 +1,164 @@
+import { Observable } from 'rxjs';
 import { DatabaseListener } from '../connection/database';
+import { Key } from '../query/keys';
+import { holdsOpaque } from '../store/plain-data';
 import { Environment, Host } from '../transaction/environment';
-import { Writes } from '../transaction/write-log';
-import { Change, mergeTouched, toChange, Touched } from './change';
-import { Channel, Notice } from './channel';
+import { RowImage, RowWrite, WriteLog } from '../transaction/write-log';
+import { Channel } from './channel';
+import { ComingCommits } from './coming-commits';
+import { ANY_CHANGE, endedMessage, Message, NO_CHANGE } from './message';
+import { FeedSource, RowFeed } from './row-feed';
+import { Touched } from './touched';
+import { RowState, Watcher } from './watcher';
 
-/** A live query, as the hub sees it. */
-export interface Watcher {
-  readonly stores: readonly string[];
-  /** Takes note of a commit. */
-  change(change: Change): void;
-  /** Acts on the commits noted so far. */
-  refresh(): void;
-  /** Completes for good. */
-  end(): void;
-}
-
-/** While commits keep coming, answers and other tabs are brought up to date this often, in ms. */
+/** While commits keep coming, answers are brought up to date this often, in ms. */
 const BURST_INTERVAL = 50;
 
+/** What the hub needs of its database. */
+export interface HubSource {
+  /** Whether a transaction that can write is running. */
+  writing(): boolean;
+  read(store: string, keys: readonly Key[]): Observable<RowImage[]>;
+}
+
 /** Carries commits to live queries: this service's directly, and others' over the channel. */
-export class LiveHub implements DatabaseListener {
-  /** Whether more commits are likely to follow at once. */
-  expectsMore: () => boolean = () => false;
+export class LiveHub implements DatabaseListener, FeedSource {
   /** Whether the page has gone away, for now or for good. */
   hidden = false;
   readonly #host: Host;
+  readonly #source: HubSource;
   readonly #channel: Channel;
   readonly #watchers = new Set<Watcher>();
-  /** What the other tabs have yet to hear. */
-  #unsent?: Map<string, Touched> | null;
+  readonly #feeds = new Map<string, RowFeed>();
+  readonly #coming = new ComingCommits();
+  readonly #ids = new Map<WriteLog, number>();
   #timer?: ReturnType<typeof setTimeout>;
   /** Ends the busy spell that lasts from a commit until live queries have acted on it. */
   #idle?: () => void;
   #destroyed = false;
 
-  constructor({ database, host }: Environment) {
+  constructor({ database, host }: Environment, source: HubSource) {
     this.#host = host;
+    this.#source = source;
     this.#channel = new Channel(database);
   }
 
   add(watcher: Watcher): void {
     this.#watchers.add(watcher);
+    for (const store of watcher.stores) {
+      if (!this.#feeds.has(store)) this.#feeds.set(store, new RowFeed(store, this));
+      this.#feeds.get(store)!.watchers.add(watcher);
+    }
     if (this.#destroyed) watcher.end();
     else this.#listen();
   }
 
   remove(watcher: Watcher): void {
-    this.#watchers.delete(watcher);
+    if (!this.#watchers.delete(watcher)) return;
+    for (const store of watcher.stores) {
+      const watchers = this.#feeds.get(store)?.watchers;
+      watchers?.delete(watcher);
+      if (!watchers?.size) this.#feeds.delete(store);
+    }
     if (!this.#watchers.size) this.#channel.close();
+    // The others may have been waiting for its read.
+    else if (watcher.reading) this.refreshLater(0);
   }
 
   isWatched(store: string): boolean {
-    for (const watcher of this.#watchers) if (watcher.stores.includes(store)) return true;
-    return false;
+    return this.#feeds.has(store);
   }
 
-  committed(writes: Writes): void {
-    for (const [store, rows] of writes) {
-      const change = toChange(rows);
-      this.#tell(store, change);
-      if (this.#unsent === null) continue;
-      const unsent = (this.#unsent ??= new Map<string, Touched>());
-      const earlier = unsent.get(store);
-      unsent.set(
-        store,
-        earlier === undefined ? change.touched : mergeTouched(earlier, change.touched),
-      );
+  committing(log: WriteLog): void {
+    const id = Math.random();
+    const stores = [...log.writes.keys()];
+    this.#ids.set(log, id);
+    this.#coming.add(id, stores);
+    this.#post({ ...NO_CHANGE, coming: new Map([[id, stores]]) });
+  }
+
+  ended(log: WriteLog, committed: boolean): void {
+    const id = this.#ids.get(log)!;
+    const written = new Map<string, Key[] | null>();
+    for (const [store, rows] of committed ? log.writes : []) {
+      const keys = rows?.map((row) => row.key as Key) ?? null;
+      written.set(store, keys);
+      if (!this.isWatched(store)) continue;
+      // A row that was made from another tab's commit would show a part of that.
+      const known = log.blind && !this.#coming.elsewhere(store) && rows?.every(isAsStored);
+      this.#tell(store, keys, known ? (rows as RowState[]) : undefined);
+      this.refreshLater();
     }
-    this.#schedule();
+    this.#post(endedMessage(id, written));
+    this.#ids.delete(log);
+    this.#coming.end(id);
+  }
+
+  afterCommit(): void {
+    if (this.#idle && !this.#source.writing()) this.refresh();
   }
 
   invalidate(here: boolean): void {
-    if (here) this.#unsent = null;
-    this.#receive(null, here);
+    if (here) this.#post(ANY_CHANGE);
+    this.#invalidate(undefined, null, here);
+  }
+
+  read(store: string, keys: readonly Key[]): Observable<RowImage[]> {
+    return this.#source.read(store, keys);
+  }
+
+  whenHeard(store: string, callback: () => void): void {
+    const idle = this.#host.busy();
+    this.#host.outside(() => {
+      this.#channel.drain(() => {
+        this.#coming.after(store, () => {
+          callback();
+          idle();
+        });
+      });
+    });
+  }
+
+  refresh(): void {
+    const idle = this.#idle;
+    clearTimeout(this.#timer);
+    this.#timer = this.#idle = undefined;
+    if (!this.hidden && this.#watchers.size) {
+      for (const feed of this.#feeds.values()) feed.start();
+      // All answers arrive in one change detection.
+      this.#host.inside(() => {
+        for (const watcher of [...this.#watchers]) watcher.refresh();
+      });
+    }
+    idle?.();
+  }
+
+  refreshLater(delay = BURST_INTERVAL): void {
+    if (this.hidden || !this.#watchers.size) return;
+    this.#idle ??= this.#host.busy();
+    this.#timer ??= this.#host.outside(() =>
+      setTimeout(() => {
+        this.refresh();
+      }, delay),
+    );
+  }
+
+  /** Says that a watcher's read has ended, which the feeds of its stores wait for. */
+  readEnded({ stores }: Watcher): void {
+    if (!this.#idle) for (const store of stores) this.#feeds.get(store)?.start();
   }
 
   /** The page is going away or into the back/forward cache, where a message would evict it. */
   hide(): void {
     this.hidden = true;
-    this.#flush();
+    this.refresh();
     this.#channel.close();
   }
 
   show(): void {
     this.hidden = false;
     this.#listen();
-    this.#receive(null);
+    this.#invalidate(undefined, null);
   }
 
   destroy(): void {
@@ -94,53 +167,51 @@ export class LiveHub implements DatabaseListener {
     this.hide();
   }
 
+  #post(message: Message): void {
+    this.#channel.post(message);
+    if (this.hidden) this.#channel.close();
+  }
+
   #listen(): void {
     if (this.hidden || !this.#watchers.size) return;
-    this.#channel.listen((notice) => {
-      this.#receive(notice);
+    this.#channel.listen((message) => {
+      this.#receive(message);
     });
   }
 
-  #receive(notice: Notice, beforeReads?: boolean): void {
-    if (notice) for (const [store, touched] of notice) this.#tell(store, { touched });
-    else for (const watcher of this.#watchers) watcher.change({ touched: null, beforeReads });
-    this.#schedule();
-  }
-
-  #tell(store: string, change: Change): void {
-    for (const watcher of this.#watchers) {
-      if (watcher.stores.includes(store)) watcher.change(change);
-    }
-  }
-
-  /** Waits one task, in which a writer shows whether it has more to write. */
-  #schedule(): void {
-    const flush = (): void => {
-      this.#flush();
-    };
-    // A page that is going away may never run a timer.
-    if (this.hidden) flush();
-    else {
-      this.#idle ??= this.#host.busy();
-      this.#timer ??= setTimeout(() => {
-        if (this.expectsMore()) this.#timer = setTimeout(flush, BURST_INTERVAL);
-        else flush();
+  #receive({ stores, coming, ended }: Message): void {
+    for (const [id, names] of coming ?? []) {
+      this.#coming.add(id, names, () => {
+        for (const store of names) this.#invalidate(store, null);
       });
     }
+    if (!stores) this.#invalidate(undefined, null);
+    else if (!ended) for (const [store, touched] of stores) this.#invalidate(store, touched);
+    for (const [id, written] of ended ?? []) {
+      for (const [store, keys] of written) this.#tell(store, keys);
+      this.#coming.end(id);
+      if (written.size && !this.#idle) this.refresh();
+    }
   }
 
-  #flush(): void {
-    const idle = this.#idle;
-    clearTimeout(this.#timer);
-    this.#timer = this.#idle = undefined;
-    if (this.#unsent !== undefined) this.#channel.post(this.#unsent);
-    this.#unsent = undefined;
-    if (!this.hidden && this.#watchers.size) {
-      // All answers arrive in one change detection.
-      this.#host.inside(() => {
-        for (const watcher of [...this.#watchers]) watcher.refresh();
-      });
-    }
-    idle?.();
+  #tell(store: string, keys: readonly Key[] | null, rows?: readonly RowState[]): void {
+    if (keys) this.#feeds.get(store)?.add(keys, rows);
+    else this.#invalidate(store, null);
+  }
+
+  /** Without a store, for all of them. */
+  #invalidate(store: string | undefined, touched: Touched, beforeReads?: boolean): void {
+    const watchers = store === undefined ? this.#watchers : this.#feeds.get(store)?.watchers;
+    for (const watcher of watchers ?? []) watcher.invalidate(touched, beforeReads);
+    if (watchers) this.refreshLater(0);
+  }
+}
+
+function isAsStored({ image }: RowWrite): boolean {
+  try {
+    return !!image && !holdsOpaque(image);
+  } catch {
+    // It is nested too deep to tell.
+    return false;
   }
 }

@@ -1,20 +1,11 @@
-import { Observable, Subscriber, Subscription } from 'rxjs';
+import { concat, Observable, Subscriber, Subscription } from 'rxjs';
 import { MAX_REOPENS } from '../connection/connection';
-import { hasCode } from '../errors';
+import { hasCode, isPassing } from '../errors';
 import { Host } from '../transaction/environment';
-import { RowWrite } from '../transaction/write-log';
-import { Change, mergeTouched, Touched } from './change';
-import { LiveHub, Watcher } from './live-hub';
-
-/** What one kind of live query knows: how to read, how to follow a commit, and what to emit. */
-export interface Answer<T> {
-  /** Reads afresh on subscription, and completes. */
-  readonly read: Observable<unknown>;
-  /** Follows one commit in memory. Returns false if it cannot be sure: then `read` comes next. */
-  patch(rows: readonly RowWrite[]): boolean;
-  /** The values to emit: none if the answer is the same as last time. */
-  take(touched: Touched): T[];
-}
+import { Answer } from './answer';
+import { LiveHub } from './live-hub';
+import { mergeTouched, Touched } from './touched';
+import { RowState, Watcher } from './watcher';
 
 /** An Observable whose subscribers share one answer, kept current for as long as there is one. */
 export function live<T>(
@@ -35,6 +26,7 @@ export function live<T>(
 
 class LiveQuery<T> implements Watcher {
   closed = false;
+  reads = 0;
   readonly #hub: LiveHub;
   readonly #host: Host;
   readonly #answer: Answer<T>;
@@ -43,6 +35,8 @@ class LiveQuery<T> implements Watcher {
   readonly #newcomers = new Set<Subscriber<T>>();
   #latest: T[] = [];
   #stale = true;
+  /** Whether rows are on their way. */
+  #expecting = false;
   /** The rows written since the subscribers were last up to date. */
   #touched: Touched = [];
   #reading?: Subscription;
@@ -75,16 +69,43 @@ class LiveQuery<T> implements Watcher {
     if (first || !this.#behind) this.refresh();
   }
 
-  change({ rows, touched, beforeReads }: Change): void {
-    this.#behind = true;
-    this.#stale ||= this.#reading ? !beforeReads : !rows || !this.#answer.patch(rows);
-    this.#touched = mergeTouched(this.#touched, touched);
+  get cost(): number {
+    return this.#answer.cost();
+  }
+
+  get reading(): boolean {
+    return !!this.#reading;
+  }
+
+  invalidate(touched: Touched, beforeReads?: boolean): void {
+    this.#note(touched);
+    this.#stale ||= !(this.#reading && beforeReads);
+  }
+
+  expect(touched: Touched): void {
+    this.#note(touched);
+    if (this.cost) this.#expecting = true;
+    else this.#stale = true;
+  }
+
+  patch(rows: readonly RowState[] | undefined): void {
+    if (!this.#expecting) return;
+    this.#expecting = false;
+    try {
+      this.#stale ||= !rows || !this.cost || this.reading || !this.#answer.patch(rows);
+    } catch {
+      // A filter threw. The read that follows reports it, if the row is still there.
+      this.#stale = true;
+    }
   }
 
   refresh(): void {
     if (this.closed || this.#reading) return;
-    if (this.#stale) this.#read();
-    else if (this.#behind || this.#newcomers.size) this.#emit();
+    if (this.#stale) return this.#readAfresh();
+    if (this.#expecting || !(this.#behind || this.#newcomers.size)) return;
+    const refill = this.#answer.refill?.();
+    if (refill) this.#refill(refill);
+    else this.#emit();
   }
 
   end(): void {
@@ -92,22 +113,51 @@ class LiveQuery<T> implements Watcher {
     for (const subscriber of [...this.#subscribers]) subscriber.complete();
   }
 
-  #read(): void {
+  #note(touched: Touched): void {
+    this.#behind = true;
+    this.#touched = mergeTouched(this.#touched, touched);
+  }
+
+  #readAfresh(): void {
+    this.#stale = this.#expecting = false;
+    this.reads++;
+    this.#read(this.#answer.read, () => {
+      this.#emit();
+    });
+  }
+
+  /** The rows behind a window fit it only if no other commit came between. */
+  #refill(rows: Observable<unknown>): void {
+    const heard = new Observable<never>((subscriber) => {
+      this.#hub.whenHeard(this.stores[0], () => {
+        subscriber.complete();
+      });
+    });
+    this.#read(concat(rows, heard), () => {
+      this.#stale ||= this.#expecting;
+    });
+  }
+
+  #read(source: Observable<unknown>, done: () => void): void {
     const reading = (this.#reading = new Subscription());
-    this.#stale = false;
+    const end = (): void => {
+      this.refresh();
+      this.#hub.readEnded(this);
+    };
     reading.add(
-      this.#answer.read.subscribe({
+      source.subscribe({
         complete: () => {
           this.#reading = undefined;
           this.#losses = 0;
-          this.#emit();
-          this.refresh();
+          done();
+          end();
         },
         error: (error: unknown) => {
-          this.#reading = undefined;
-          if (hasCode(error, 'connection-lost') && this.#losses++ < MAX_REOPENS) {
-            this.change({ touched: null });
-            this.refresh();
+          const lost = hasCode(error, 'connection-lost');
+          if (isPassing(error) || (lost && this.#losses++ < MAX_REOPENS)) {
+            this.#reading = undefined;
+            this.invalidate(null);
+            end();
           } else {
             this.#close();
             for (const subscriber of [...this.#subscribers]) subscriber.error(error);
@@ -120,8 +170,8 @@ class LiveQuery<T> implements Watcher {
   #emit(): void {
     const values = this.#answer.take(this.#touched);
     const audience = [...(values.length ? this.#subscribers : this.#newcomers)];
-    this.#behind = this.#stale;
-    if (!this.#stale) this.#touched = [];
+    this.#behind = this.#stale || this.#expecting;
+    if (!this.#behind) this.#touched = [];
     if (values.length) this.#latest = values;
     this.#newcomers.clear();
     this.#host.inside(() => {

@@ -1,10 +1,10 @@
 import { bisect } from '../query/bisect';
 import { hash, keyId, KeyId } from '../query/key-text';
+import { Key } from '../query/keys';
 import { Matcher, Position } from '../query/matcher';
 import { Entry } from '../query/scanner';
-import { Touched } from './change';
-import { Move } from './moves';
 import { sameValue } from './same-value';
+import { Touched } from './touched';
 
 interface LiveRow extends Position {
   readonly id: KeyId;
@@ -17,80 +17,96 @@ const UNSHOWN = Symbol();
 
 /** The rows of a live query. Those that did not change keep their identity. */
 export class LiveRows {
-  #rows: LiveRow[] = [];
+  /** Where the known rows end, if more may lie behind. */
+  edge?: Position;
+  #matcher!: Matcher;
+  readonly #rows: LiveRow[] = [];
+  readonly #byId = new Map<KeyId, LiveRow>();
   /** The subscribers' copy of each row. As a list of its own, it is emitted without visiting rows. */
-  #copies: unknown[] = [];
+  readonly #copies: unknown[] = [];
   #emitted?: unknown[];
+  #changed = true;
   /** Rows that subscribers have, and that were replaced or removed since. */
   readonly #replaced = new Map<KeyId, { value: unknown; copy: unknown }>();
 
-  reset(entries: readonly Entry[]): void {
-    this.#remove(0);
-    this.#rows = entries.map(({ key, primaryKey, value }) => ({
-      id: keyId(primaryKey),
-      key: key!,
-      primaryKey,
-      value,
-    }));
-    this.#copies = entries.map(() => UNSHOWN);
+  /** How many rows a window lacks that may lie behind its edge. */
+  get missing(): number {
+    return this.edge ? this.#matcher.spec.limit - this.#rows.length : 0;
   }
 
-  /** Follows a commit. Returns false if only a read can tell the result, and `reset` must follow. */
-  patch(moves: readonly Move[], matcher: Matcher): boolean {
-    const { offset, limit } = matcher.spec;
-    const rows = this.#rows;
-    // Behind a full window there may be rows that are not known here.
-    const edge = rows.length >= limit && rows.at(-1);
-    const isInside = (place: Position | undefined): place is Position =>
-      !!place && (!edge || matcher.compare(place, edge) <= 0);
+  reset(entries: readonly Entry[], matcher: Matcher): void {
+    this.#matcher = matcher;
+    this.#splice(0, Infinity);
+    this.extend(entries);
+  }
 
-    for (const { primaryKey, from, to, before, after } of moves) {
-      const id = keyId(primaryKey);
-      const at = rows.findIndex((row) => row.id === id);
-      if (at < 0 && !isInside(from) && !isInside(to)) continue;
-      // If the write did not start from the row known here, another tab's commit came between, and
-      // a patch would show a part of that commit.
-      const foreseen = at < 0 ? !isInside(from) : from && sameValue(rows[at].value, before, true);
-      if (offset || !foreseen) return false;
-
-      if (at >= 0) this.#remove(at, 1);
-      if (!isInside(to)) continue;
-      const place = bisect(rows, (row) => matcher.compare(row, to) < 0);
-      rows.splice(place, 0, { ...to, id, value: after });
-      this.#copies.splice(place, 0, UNSHOWN);
+  /** Adds the rows that follow the edge. */
+  extend(entries: readonly Entry[]): void {
+    for (const { key, primaryKey, value } of entries) {
+      const row = { id: keyId(primaryKey), key: key!, primaryKey, value };
+      this.#rows.push(row);
+      this.#byId.set(row.id, row);
+      this.#copies.push(UNSHOWN);
     }
-    if (edge && rows.length < limit) return false;
-    this.#remove(limit);
-    return true;
+    this.#changed = true;
+    this.edge = this.#rows.length < this.#matcher.spec.limit ? undefined : this.#rows.at(-1);
+  }
+
+  /** Puts a row in its place, or with none takes it out. `trim` has to follow. */
+  set(primaryKey: Key, place: Position | undefined, value: unknown): void {
+    const matcher = this.#matcher;
+    const id = keyId(primaryKey);
+    const old = this.#byId.get(id);
+    const inside = place && (!this.edge || matcher.compare(place, this.edge) <= 0);
+    const row = inside ? { ...place, id, value } : undefined;
+    const find = (wanted: Position): number =>
+      bisect(this.#rows, (other) => matcher.compare(other, wanted) < 0);
+    // Moving the rest of a long list is the costly part, so a row that stays is replaced.
+    const stays = old && row && !matcher.compare(old, row);
+    if (old) this.#splice(find(old), 1, stays ? row : undefined);
+    if (row && !stays) this.#splice(find(row), 0, row);
+  }
+
+  trim(): void {
+    const { limit } = this.#matcher.spec;
+    if (this.#rows.length <= limit) return;
+    this.#splice(limit, Infinity);
+    this.edge = this.#rows.at(-1);
   }
 
   /** `[rows]` for subscribers, or `[]` if they have the same already. */
   take(touched: Touched): unknown[][] {
+    if (!this.#changed) return [];
     const emitted = this.#emitted;
     const copies = this.#copies;
+    const hashes = touched && new Set(touched);
     for (let i = 0; (i = copies.indexOf(UNSHOWN, i)) >= 0;) {
-      copies[i] = this.#copyOf(this.#rows[i], touched);
+      copies[i] = this.#copyOf(this.#rows[i], hashes);
     }
     this.#replaced.clear();
+    this.#changed = false;
     const same =
       copies.length === emitted?.length && copies.every((copy, i) => Object.is(copy, emitted[i]));
     if (same) return [];
-    this.#emitted = [...copies];
-    return [[...copies]];
+    this.#emitted = copies.slice();
+    return [copies.slice()];
   }
 
   /** The copy that subscribers have, if the row is still the same, or else a new one. */
-  #copyOf({ id, value }: LiveRow, touched: Touched): unknown {
+  #copyOf({ id, value }: LiveRow, touched: ReadonlySet<number> | null): unknown {
     const old = this.#replaced.get(id);
-    return old && sameValue(old.value, value, touched?.includes(hash(id)) === false)
+    return old && sameValue(old.value, value, touched?.has(hash(id)) === false)
       ? old.copy
       : structuredClone(value);
   }
 
-  #remove(start: number, count = Infinity): void {
-    const copies = this.#copies.splice(start, count);
-    this.#rows.splice(start, count).forEach(({ id, value }, i) => {
+  #splice(start: number, count: number, row?: LiveRow): void {
+    const copies = this.#copies.splice(start, count, ...(row ? [UNSHOWN] : []));
+    this.#rows.splice(start, count, ...(row ? [row] : [])).forEach(({ id, value }, i) => {
+      this.#byId.delete(id);
       if (copies[i] !== UNSHOWN) this.#replaced.set(id, { value, copy: copies[i] });
     });
+    if (row) this.#byId.set(row.id, row);
+    this.#changed = true;
   }
 }

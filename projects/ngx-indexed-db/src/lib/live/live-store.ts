@@ -2,8 +2,8 @@ import { map, Observable } from 'rxjs';
 import { AnyIndexes, QueryOf } from '../query/query';
 import { BaseStore, Runner } from '../store/base-store';
 import { StoreOperations } from '../store/store-operations';
+import { Answer } from './answer';
 import { countAnswer, rowsAnswer } from './answers';
-import { Answer } from './live-query';
 
 /**
  * A store used one call at a time. Each operation is cold and atomic, and a write emits only after

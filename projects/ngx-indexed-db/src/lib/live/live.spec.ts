@@ -199,7 +199,7 @@ describe('a live query', () => {
     await write(plain.upsert(NaN, 1));
     await write(plain.delete(1));
     expect(live.values).toEqual([['first'], ['first', undefined], ['first', NaN], ['first']]);
-    expect(seen.rows).toBe(2);
+    expect(seen.rows).toBe(0);
   });
 
   it('emits nothing when an equal plain value takes the place of another', async () => {
@@ -221,7 +221,7 @@ describe('a live query', () => {
     await write(db.store('plain').upsert('x', 1));
     expect(seen.methods).toEqual(['put']);
     await write(store.upsert({ id: 5 }));
-    expect([live.values.length, seen.rows]).toEqual([2, 1]);
+    expect([live.values.length, seen.rows]).toEqual([2, 0]);
   });
 
   it('sees a write through native, to another store too', async () => {
@@ -307,9 +307,10 @@ describe('a live query', () => {
   });
 
   describe('between tabs', () => {
-    it('sends no row contents or keys, and little for a large commit', async () => {
+    it('tells the first release of no key, and of little for a large commit', async () => {
       const messages: string[] = [];
-      tap().onmessage = ({ data }) => messages.push(JSON.stringify(data));
+      tap().onmessage = ({ data }) =>
+        data.stores.length && messages.push(JSON.stringify(data.stores));
       await write(store.insert({ id: 'secret', name: 'secret' }));
       await until(() => messages.length > 0);
       await write(store.upsert(range(500).map((id) => ({ id }))));

@@ -1,6 +1,6 @@
-import { StoreContext } from '../transaction/store-context';
-import { valueAt } from './key-path';
-import { asKey, compareKeys, Key } from './keys';
+import { IndexShape, StoreContext } from '../transaction/store-context';
+import { indexKeys, isOrdinary } from './index-keys';
+import { compareKeys, Key } from './keys';
 import { Condition, QuerySpec } from './query-builder';
 import { includes } from './ranges';
 
@@ -15,6 +15,7 @@ export class Matcher {
   readonly #sign: number;
   readonly #keys: KeysOf;
   readonly #others: KeysOf[];
+  readonly #shapes: IndexShape[];
 
   constructor(
     store: StoreContext,
@@ -23,6 +24,12 @@ export class Matcher {
     this.#sign = spec.descending ? -1 : 1;
     this.#keys = matchingKeys(store, spec);
     this.#others = spec.others.map((other) => matchingKeys(store, other));
+    this.#shapes = [spec, ...spec.others].flatMap(({ index }) => shapeOf(store, index) ?? []);
+  }
+
+  /** Whether the browser is sure to agree with `place` on this row. */
+  isSure(row: unknown): boolean {
+    return this.#shapes.every((shape) => isOrdinary(row, shape));
   }
 
   /** The keys under which the query's own index meets the row, in the query's order. */
@@ -52,13 +59,14 @@ export class Matcher {
 
 type KeysOf = (primaryKey: Key, row: unknown) => Key[];
 
+function shapeOf(store: StoreContext, index: string | undefined): IndexShape | undefined {
+  if (index === undefined) return undefined;
+  const { name, keyPath, unique, multiEntry } = store.index(index);
+  return { name, keyPath, unique, multiEntry };
+}
+
 function matchingKeys(store: StoreContext, { index, ranges }: Condition): KeysOf {
-  const { keyPath, multiEntry } =
-    index === undefined ? ({} as Partial<IDBIndex>) : store.index(index);
-  return (primaryKey, row) => {
-    const field = keyPath === undefined ? primaryKey : valueAt(row, keyPath);
-    return (multiEntry && Array.isArray(field) ? field : [field])
-      .map((value) => asKey(value))
-      .filter((key): key is Key => key !== undefined && includes(ranges, key));
-  };
+  const shape = shapeOf(store, index);
+  return (primaryKey, row) =>
+    (shape ? indexKeys(row, shape) : [primaryKey]).filter((key) => includes(ranges, key));
 }

@@ -16,6 +16,8 @@ export type ReadMode = 'keys' | 'rows' | 'stream';
 /** The one way to run a query: scan its index, drop what does not match, then cut. */
 export class Reader {
   readonly matcher: Matcher;
+  /** How many keys and rows have been read. */
+  cost = 0;
   readonly #store: StoreContext;
   readonly #mode: ReadMode;
   readonly #scanner: Scanner;
@@ -115,6 +117,7 @@ export class Reader {
     const count = Math.min(most, exact ? wanted : Math.max(wanted, this.#lastCount * 4));
     const final = exact && count === this.#skip + this.#left;
     const entries = yield* this.#scanner.next(count, values, final);
+    this.cost += entries.length;
     if (entries.length === count) this.#lastCount = count;
 
     const allowed = this.#allowed;
@@ -131,6 +134,7 @@ export class Reader {
         this.#requestEach(condition, 'getAllKeys') as IDBRequest<Key[]>[],
       );
       const ids = lists.flatMap((keys) => keys.map(keyId));
+      this.cost += ids.length;
       common = new Set(ids.filter((id) => common?.has(id) ?? true));
     }
     return common;

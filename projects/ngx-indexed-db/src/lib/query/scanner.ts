@@ -1,4 +1,4 @@
-import { result, results, Steps } from '../transaction/steps';
+import { result, results, Steps, tolerant } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { keyAt, KeyPath } from './key-path';
 import { compareKeys, Key } from './keys';
@@ -43,6 +43,8 @@ export class Scanner {
   readonly #ranges: Range[] = [];
   /** The last entry read, while more entries may share its index key. */
   #tie?: Position;
+  /** The most entries to ask for at once. */
+  #most = Infinity;
 
   constructor(store: StoreContext, spec: QuerySpec, after?: Position) {
     const index = spec.index === undefined ? undefined : store.index(spec.index);
@@ -63,6 +65,7 @@ export class Scanner {
 
   /** Reads up to `count` entries. With `final`, a full batch is the last one wanted. */
   *next(count: number, values: boolean, final: boolean): Steps<Entry[]> {
+    if (count > this.#most) [count, final] = [this.#most, false];
     const tie = this.#tie;
     this.#tie = undefined;
     const batched = !tie && this.#canBatch(count, values);
@@ -73,6 +76,12 @@ export class Scanner {
       ? this.#batch(ranges, count, values)
       : this.#walk(ranges[0], count, values, tie);
 
+    if (!entries) {
+      // Firefox refuses an answer that is too large for one message, and does not say why.
+      this.#most = Math.min(Math.ceil(count / 8), this.#store.transaction.environment.batchSize);
+      this.#queue(this.#spec.descending ? ranges.reverse() : ranges, undefined);
+      return [];
+    }
     if (entries.length === count && !final) {
       const { key, primaryKey } = entries[count - 1];
       this.#queue(ranges, { key: key ?? (yield* this.#keyAt(ranges[0], count - 1)), primaryKey });
@@ -98,21 +107,26 @@ export class Scanner {
     return this.#directed || !this.#spec.descending || count === Infinity;
   }
 
-  *#batch(ranges: readonly Range[], count: number, values: boolean): Steps<Entry[]> {
+  /** Gives `undefined` if the browser refused, and a smaller batch may do. */
+  *#batch(ranges: readonly Range[], count: number, values: boolean): Steps<Entry[] | undefined> {
     const primaryPath = this.#primaryPath;
     const indexPath = this.#indexPath;
     const ask = (method: keyof DirectedSource): IDBRequest<unknown[]>[] =>
-      ranges.map((range) => this.#request(method, range, count));
+      ranges.map((range) => {
+        const request = this.#request(method, range, count);
+        return count > 1 ? tolerant(request) : request;
+      });
 
     // Rows alone are the fastest to read, and they hold their own keys, with these exceptions.
     if (values && this.#directed && (this.multiEntry || primaryPath === null)) {
-      const records = (yield* this.#gather(ask('getAllRecords'))) as Entry[];
-      return records.map(({ key, primaryKey, value }) => ({ key, primaryKey, value }));
+      const records = (yield* this.#gather(ask('getAllRecords'))) as Entry[] | undefined;
+      return records?.map(({ key, primaryKey, value }) => ({ key, primaryKey, value }));
     }
     const keyRequests = values && primaryPath !== null ? [] : ask('getAllKeys');
     const rowRequests = values ? ask('getAll') : [];
-    const keys = (yield* this.#gather(keyRequests)) as Key[];
+    const keys = (yield* this.#gather(keyRequests)) as Key[] | undefined;
     const rows = yield* this.#gather(rowRequests);
+    if (!keys || !rows) return undefined;
     return (values ? rows : keys).map((_, i) => {
       const value = rows[i];
       const primaryKey = keys.at(i) ?? keyAt(value, primaryPath!)!;
@@ -132,8 +146,9 @@ export class Scanner {
     ) as IDBRequest<unknown[]>;
   }
 
-  *#gather(requests: IDBRequest<unknown[]>[]): Steps<unknown[]> {
+  *#gather(requests: IDBRequest<unknown[]>[]): Steps<unknown[] | undefined> {
     const lists = yield* results(requests);
+    if (requests.some((request) => request.error)) return undefined;
     if (this.#spec.descending && !this.#directed) for (const list of lists) list.reverse();
     return lists.length === 1 ? lists[0] : lists.flat();
   }

@@ -1,13 +1,10 @@
 import { Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
+import { Traits } from '../transaction/task';
 
 /** An operation with its arguments checked, ready to run on a store. */
-export interface Operation<T> {
+export interface Operation<T> extends Traits {
   readonly writes?: boolean;
-  /** Whether it may make requests in several rounds. */
-  readonly exclusive?: boolean;
-  /** Whether it is a single write, which cannot be left half done. */
-  readonly indivisible?: boolean;
   /** Whether it calls a function of the caller's, and so must never run twice. */
   readonly callsBack?: boolean;
   steps(store: StoreContext): Steps<T>;

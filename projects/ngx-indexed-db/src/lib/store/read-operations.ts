@@ -8,6 +8,7 @@ import { Reader, ReadMode } from '../query/reader';
 import { Entry } from '../query/scanner';
 import { result, results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
+import { RowImage } from '../transaction/write-log';
 import { Operation } from './operation';
 import { Page, PageOptions } from './store-operations';
 
@@ -24,6 +25,18 @@ export function find(key: Key | Range, index?: string): Operation<unknown> {
 
 export function findMany(keys: readonly Key[]): Operation<unknown[]> {
   return { steps: ({ native }) => results<unknown>(keys.map((key) => native.get(key))) };
+}
+
+/** Like `findMany`, but tells a stored `undefined` from no row. */
+export function readImages(keys: readonly Key[]): Operation<RowImage[]> {
+  return {
+    *steps({ native }) {
+      if (native.keyPath === null) return yield* results(keys.map((key) => native.getAll(key)));
+      // `get` is faster, and a row with a key path is never `undefined`.
+      const rows = yield* results<unknown>(keys.map((key) => native.get(key)));
+      return rows.map((row) => (row === undefined ? [] : [row]));
+    },
+  };
 }
 
 /** An operation that runs a query. */

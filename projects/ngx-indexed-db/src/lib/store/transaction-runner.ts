@@ -5,8 +5,19 @@ import { Reader } from '../query/reader';
 import { Environment } from '../transaction/environment';
 import { Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
+import { Transaction } from '../transaction/transaction';
 import { Runner } from './base-store';
 import { Operation, Prepare } from './operation';
+
+/** The result of one operation. It tells its transaction of subscribers, which may call more. */
+export class Outcome<T> extends Observable<T> {
+  constructor(source: Observable<T>, transaction: Transaction) {
+    super((subscriber) => {
+      transaction.listeners++;
+      return source.subscribe(subscriber);
+    });
+  }
+}
 
 /** Carries operations out inside a transaction, each when it is called. */
 export class TransactionRunner implements Runner {
@@ -19,12 +30,12 @@ export class TransactionRunner implements Runner {
   }
 
   run<T>(prepare: Prepare<T>): Observable<T> {
-    const { transaction, name } = this.#store;
+    const { transaction } = this.#store;
     const outcome = new AsyncSubject<T>();
     const operation = this.#prepare(prepare);
     const accepted = transaction.run<T>({
-      store: name,
-      exclusive: operation.exclusive,
+      store: this.#store,
+      traits: operation,
       steps: stepsOf(operation, this.#store),
       next: (value) => {
         outcome.next(value);
@@ -34,7 +45,7 @@ export class TransactionRunner implements Runner {
         outcome.error(error);
       },
     });
-    return accepted ? outcome.asObservable() : this.tooLate();
+    return accepted ? new Outcome(outcome, transaction) : this.tooLate();
   }
 
   stream(query: () => unknown): Observable<unknown> {

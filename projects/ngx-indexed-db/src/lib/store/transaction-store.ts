@@ -19,7 +19,9 @@ export class TransactionStore extends BaseStore {
   }
 
   get native(): IDBObjectStore {
-    const { native, log } = this.#store.transaction;
+    const { transaction } = this.#store;
+    const { native, log } = transaction;
+    transaction.exposed = true;
     // Through it the caller can write to any store of the transaction, unseen.
     if (native.mode === 'readwrite') {
       for (const name of Array.from(native.objectStoreNames)) log.expect(name, Infinity);

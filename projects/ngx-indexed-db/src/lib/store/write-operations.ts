@@ -10,7 +10,7 @@ import { StoreContext } from '../transaction/store-context';
 import { Pair } from './key-value';
 import { Operation } from './operation';
 import { snapshot, snapshotAll } from './snapshot';
-import { deleteRows, Row, writeRows } from './write-rows';
+import { deleteRows, isRefusable, Row, writeRows } from './write-rows';
 
 export function toRow(entry: unknown, key?: unknown): Row {
   if (entry instanceof Pair) return { key: toKey(entry.key), value: entry.value };
@@ -18,8 +18,14 @@ export function toRow(entry: unknown, key?: unknown): Row {
 }
 
 export function writeOne(method: 'add' | 'put', row: Row, later: boolean): Operation<Key> {
-  if (later) row.value = snapshot(row.value);
-  return { writes: true, indivisible: true, steps: (store) => writeRow(store, method, row) };
+  if (later) row = { key: row.key, value: snapshot(row.value), owned: true };
+  return {
+    writes: true,
+    blind: true,
+    indivisible: true,
+    refusable: (store) => isRefusable(store, method, [row]),
+    steps: (store) => writeRow(store, method, row),
+  };
 }
 
 // Not inline: a generator function is slow to create, and this is the most frequent write.
@@ -42,14 +48,24 @@ export function writeMany(
   });
   const exclusive = rows.length > batchSize;
   if (later || exclusive) {
-    snapshotAll(rows.map((row) => row.value)).forEach((value, i) => (rows[i].value = value));
+    snapshotAll(rows.map((row) => row.value)).forEach((value, i) => {
+      rows[i] = { key: rows[i].key, value, owned: true };
+    });
   }
-  return { writes: true, exclusive, steps: (store) => writeRows(store, method, rows, true) };
+  return {
+    writes: true,
+    blind: true,
+    exclusive,
+    indivisible: rows.length === 1,
+    refusable: (store) => isRefusable(store, method, rows),
+    steps: (store) => writeRows(store, method, rows, true),
+  };
 }
 
 export function deleteKeys(keys: readonly Key[]): Operation<undefined> {
   return {
     writes: true,
+    blind: true,
     indivisible: keys.length === 1,
     steps: (store) => deleteRows(store, keys),
   };
@@ -59,6 +75,7 @@ export function deleteKeys(keys: readonly Key[]): Operation<undefined> {
 export function deleteRange(range?: Range): Operation<undefined> {
   return {
     writes: true,
+    blind: true,
     indivisible: true,
     steps({ native, name, transaction }) {
       transaction.log.expect(name, Infinity);

@@ -1,15 +1,18 @@
 import { guard, IndexedDBError, toError } from '../errors';
-import { keyAt, setKey, valueAt } from '../query/key-path';
+import { setKey, valueAt } from '../query/key-path';
 import { Key, toKey } from '../query/keys';
 import { results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
-import { RowImage } from '../transaction/write-log';
-import { explainCloneError, snapshot } from './snapshot';
+import { holdsOpaque } from './plain-data';
+import { snapshot } from './snapshot';
+import { explainWriteError } from './write-errors';
 
 /** A value to write, with its key if the store has no key path. */
 export interface Row {
   key?: Key;
   value: unknown;
+  /** Whether the value is a copy that nobody else holds. */
+  owned?: boolean;
 }
 
 /**
@@ -27,17 +30,19 @@ export function* writeRows(
   const { keyGenerators, batchSize } = transaction.environment;
   const generate = autoIncrement ? undefined : keyGenerators.get(name);
   const logged = transaction.log.expect(name, rows.length);
-  const watched = logged && transaction.log.isWatched(name);
-  const images: { before?: () => RowImage; after: unknown }[] = [];
+  const images: unknown[] | undefined =
+    logged && transaction.log.wantsImages(name) ? [] : undefined;
+  // Asked for now, as a store that is committing no longer tells.
+  const { indexes } = store;
   const requests: IDBRequest<IDBValidKey>[] = [];
-  let current: Row | undefined;
+  let issuing = false;
 
   try {
     for (const row of rows) {
       // Waiting for the batch before the last lets the page breathe while the browser has work.
       const issued = requests.length;
       if (issued && issued % batchSize === 0) yield requests[issued - batchSize];
-      current = row;
+      issuing = true;
       if (keyPath !== null && row.key !== undefined) {
         throw new IndexedDBError(
           'invalid-argument',
@@ -45,42 +50,43 @@ export function* writeRows(
         );
       }
       if (generate || autoIncrement) supplyKey(row, keyPath, generate);
-      if (watched) {
-        const after = snapshot(row.value);
-        const key = keyPath === null ? row.key : keyAt(after, keyPath);
-        images.push({ before: key === undefined ? key : readImage(native, key), after });
-      }
-      requests.push(native[method](row.value, row.key));
-      current = undefined;
+      const value = images && (autoIncrement || !row.owned) ? snapshot(row.value) : row.value;
+      images?.push(value);
+      requests.push(native[method](value, row.key));
+      issuing = false;
     }
     const keys = (yield* results(requests)) as Key[];
     keys.forEach((key, i) => {
-      if (!watched) return logged?.push({ key: toKey(key) });
-      const { before, after } = images[i];
-      if (!before && typeof keyPath === 'string') setKey(after, keyPath, key);
-      return logged.push({ key: toKey(key), before: before?.() ?? [], after: [after] });
+      if (images && autoIncrement && typeof keyPath === 'string') setKey(images[i], keyPath, key);
+      logged?.push({ key: toKey(key), image: images && [images[i]] });
     });
     return keys;
   } catch (error) {
-    const position = current
+    const position = issuing
       ? requests.length
       : requests.findIndex((request) => request.readyState === 'done' && request.error);
+    // The failure may be that of a raw request of the caller's.
+    if (position < 0) throw toError(error, {});
     throw toError(
-      explainCloneError(error, current?.value),
-      bulk && position >= 0 ? { position } : {},
+      explainWriteError(error, method, rows[position].value, indexes),
+      bulk ? { position } : {},
     );
   }
 }
 
-/** Asks for the row that a write is about to replace. Call the result once that write is done. */
-function readImage(native: IDBObjectStore, key: Key): () => RowImage {
-  // `get` is faster, but cannot tell a stored `undefined` from no row. A key path rules that out.
-  if (native.keyPath === null) {
-    const all = native.getAll(key);
-    return () => all.result as RowImage;
-  }
-  const one = native.get(key);
-  return () => (one.result === undefined ? [] : [one.result as unknown]);
+/** Whether anything but the disk could make the browser refuse one of these rows. */
+export function isRefusable(
+  store: StoreContext,
+  method: 'add' | 'put',
+  rows: readonly Row[],
+): boolean {
+  const { keyPath } = store.native;
+  const hasKey = ({ key, value }: Row): boolean =>
+    (keyPath === null ? key : valueAt(value, keyPath)) !== undefined;
+  return (
+    store.indexes.some((index) => index.unique) ||
+    rows.some((row) => (method === 'add' && hasKey(row)) || holdsOpaque(row.value))
+  );
 }
 
 /** Gives a row without a key a generated one. It stays in `row`, so a second try reuses it. */
@@ -104,11 +110,11 @@ function supplyKey(
 export function* deleteRows(store: StoreContext, keys: readonly Key[]): Steps<undefined> {
   const { native, name, transaction } = store;
   const logged = transaction.log.expect(name, keys.length);
-  const before =
-    logged && transaction.log.isWatched(name) ? keys.map((key) => readImage(native, key)) : [];
-  yield* results(keys.map((key) => native.delete(key)));
-  if (logged) {
-    keys.forEach((key, i) => logged.push({ key, before: before.at(i)?.(), after: [] }));
+  try {
+    yield* results(keys.map((key) => native.delete(key)));
+  } catch (error) {
+    throw toError(error, {});
   }
+  for (const key of keys) logged?.push({ key, image: [] });
   return undefined;
 }

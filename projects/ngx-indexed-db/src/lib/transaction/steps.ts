@@ -16,3 +16,14 @@ export function* results<T>(requests: readonly IDBRequest<T>[]): Steps<T[]> {
   if (last) yield last;
   return requests.map((request) => request.result);
 }
+
+/**
+ * Lets a request fail with `UnknownError` and leave its transaction alive. The steps that wait for
+ * it go on, and have to look at its `error`.
+ */
+export function tolerant<T>(request: IDBRequest<T>): IDBRequest<T> {
+  request.addEventListener('error', (event) => {
+    if (request.error?.name === 'UnknownError') event.preventDefault();
+  });
+  return request;
+}

@@ -1,6 +1,12 @@
 import { requireName, standardError, toError } from '../errors';
 import { Transaction } from './transaction';
 
+/** How an index is defined. Unlike an `IDBIndex`, it outlives its transaction. */
+export type IndexShape = Pick<IDBIndex, 'name' | 'keyPath' | 'unique' | 'multiEntry'>;
+
+/** A connection's indexes cannot change outside of its upgrade. */
+const knownShapes = new WeakMap<IDBDatabase, Map<string, IndexShape[]>>();
+
 /** One store of one transaction: what an operation works on. */
 export class StoreContext {
   constructor(
@@ -18,6 +24,20 @@ export class StoreContext {
       const { database } = this.transaction.environment;
       throw toError(standardError('transaction-ended', cause), { database, store: this.name });
     }
+  }
+
+  get indexes(): readonly IndexShape[] {
+    const { db, mode } = this.transaction.native;
+    const known = knownShapes.get(db) ?? new Map<string, IndexShape[]>();
+    if (!known.has(this.name)) {
+      const shapes = Array.from(this.native.indexNames, (name) => {
+        const { keyPath, unique, multiEntry } = this.index(name);
+        return { name, keyPath, unique, multiEntry };
+      });
+      known.set(this.name, shapes);
+      if (mode !== 'versionchange') knownShapes.set(db, known);
+    }
+    return known.get(this.name)!;
   }
 
   index(name: string): IDBIndex {

@@ -1,36 +1,34 @@
 import { Observable, Unsubscribable } from 'rxjs';
-import { IndexedDBError, standardError, toError } from '../errors';
+import { asPassing, fromNative, IndexedDBError, isNative, standardError, toError } from '../errors';
+import { mayCommitEarly } from './early-commit';
 import { Environment } from './environment';
 import { Steps } from './steps';
+import { Failure, Task } from './task';
 import { WriteLog } from './write-log';
 
-/** One operation on its way through a transaction. */
-export interface Task<T = unknown> {
-  readonly store?: string;
-  /** Whether it makes requests in several rounds, so that later tasks have to wait for it. */
-  readonly exclusive?: boolean;
-  /** Whether it is one indivisible write and the transaction's only work. */
-  readonly sole?: boolean;
-  readonly steps: Steps<T>;
-  next(value: T): void;
-  error(error: unknown): void;
-}
-
-/** The first cause of a rollback, and the task at fault if there is one. */
-export interface Failure {
-  readonly error: unknown;
-  readonly task?: Task;
-}
+/** How long the transactions of a closed connection have to report their own end, in ms. */
+const LAST_WORD = 200;
 
 /** The life of one native transaction: tasks in order, waiting for a callback, and the outcome. */
 export class Transaction {
+  /** Whether the caller has had the native transaction, and may be making requests on it. */
+  exposed = false;
+  /** How many subscribers wait for the results of operations, and may then call more. */
+  listeners = 0;
   readonly #waiting: Task[] = [];
   readonly #running = new Map<IDBRequest, Task>();
+  readonly #onEnd: (failure: Failure | undefined) => void;
   #lock?: Task;
+  /** The task whose steps are running right now. */
+  #stepping?: Task;
   /** Whether the native transaction is known to accept requests right now. */
   #active = false;
+  #beginning = false;
   #held = false;
   #ended = false;
+  /** Set by an early commit: the tasks whose requests have failed since. */
+  #refused?: Map<Task, Failure>;
+  #separate = false;
   #idleSince?: number;
   /** The requests that have finished since the last ping, or -1 before the first. */
   #finished = -1;
@@ -43,21 +41,14 @@ export class Transaction {
     readonly log: WriteLog,
     onEnd: (failure: Failure | undefined) => void,
   ) {
-    const end = (): void => {
-      this.#ended = true;
-      for (const task of this.#waiting) {
-        task.error(this.#locate(standardError('transaction-ended')));
-      }
-      this.#subscription?.unsubscribe();
-      onEnd(this.#failure);
-    };
+    this.#onEnd = onEnd;
     native.addEventListener('complete', () => {
-      for (const task of this.#running.values()) if (task.sole) this.#advance(task);
-      end();
+      this.#onComplete();
     });
     native.addEventListener('abort', () => {
-      this.#record({ error: this.#locate(native.error ?? standardError('aborted')) });
-      end();
+      const [refusal] = this.#refused?.values() ?? [];
+      this.#record(refusal ?? { error: this.#locate(native.error ?? standardError('aborted')) });
+      this.#end(false);
     });
     native.addEventListener('error', (event) => {
       this.#onRequestError(event);
@@ -75,42 +66,61 @@ export class Transaction {
 
   /** Runs the work that opens the transaction. Call it in the task that made the native one. */
   begin(work: () => void): void {
-    this.#active = true;
+    this.#active = this.#beginning = true;
     work();
+    this.#beginning = false;
+    if (!this.#refused) for (const request of this.#running.keys()) this.#listen(request);
     this.#settle();
   }
 
   /** Keeps the transaction alive until `source` ends, and rolls back if it errors. */
-  hold(source: Observable<unknown>, next?: (value: unknown) => void): void {
+  hold(source: Observable<unknown>, next?: (value: unknown) => void, ended?: () => void): void {
     this.#held = true;
     this.#subscription = source.subscribe({
       next: (value) => {
         if (!this.#failure) next?.(value);
       },
       error: (error: unknown) => this.fail({ error }),
-      complete: () => (this.#held = false),
+      complete: () => {
+        this.#held = false;
+        ended?.();
+      },
     });
   }
 
   /** Runs a task after those given so far. Returns false if the transaction is over. */
   run<T>(task: Task<T>): boolean {
     return this.environment.host.outside(() => {
-      if (this.#ended || this.#failure) return false;
+      if (this.#ended || this.#failure || this.#refused) return false;
       // With no request of ours under way, only trying one tells whether the transaction lives.
       if (!this.#active && !this.#running.size && !this.#tryPing()) return false;
+      this.log.blind &&= !!task.traits?.blind;
       this.#waiting.push(task);
       this.#drain();
       return true;
     });
   }
 
+  /** Says that no task will follow. Tasks are `separate` if each may succeed or fail by itself. */
+  finish(separate: boolean): void {
+    if (this.#failure || this.#waiting.length || this.exposed) return;
+    if (!mayCommitEarly(this.native, [...this.#running.values()], separate)) return;
+    try {
+      this.native.commit();
+    } catch {
+      // The method is missing, or the transaction is not active. It commits by itself later.
+      return;
+    }
+    this.#refused = new Map();
+    this.#separate = separate;
+    this.log.committing();
+  }
+
   /** Rolls back. Returns false if it is too late for that. */
   fail(failure: Failure): boolean {
-    if (this.#ended) return false;
+    if (this.#ended || this.#refused) return false;
     if (this.#failure) return true;
-    try {
-      this.native.abort();
-    } catch {
+    if (!this.#abort()) {
       // The browser is committing or rolling back already, and its event will tell which and why.
       if (failure.task) this.#waiting.push((this.#lock = failure.task));
       return false;
@@ -122,7 +132,24 @@ export class Transaction {
   /** Ends a transaction that nobody listens to any more. */
   stop(): void {
     this.#subscription?.unsubscribe();
-    if (this.#held || this.#running.size) this.#failWith(standardError('aborted'));
+    this.#interrupt(standardError('aborted'));
+  }
+
+  /** A frozen page hears no event, so whatever still needs one would hold up every other tab. */
+  freeze(): void {
+    const message = 'The page was frozen, so its transaction was rolled back. Try again.';
+    this.#interrupt(asPassing(this.#locate(new IndexedDBError('aborted', message))));
+  }
+
+  /** The browser has closed the connection. It may then send neither `complete` nor `abort`. */
+  abandon(): void {
+    const failure = { error: this.#locate(standardError('connection-lost')) };
+    this.fail(failure);
+    setTimeout(() => {
+      if (this.#ended) return;
+      this.#record(failure);
+      this.#end(false);
+    }, LAST_WORD);
   }
 
   /** One cheap request. Tells whether any other request, ours or raw, finished before it did. */
@@ -139,6 +166,19 @@ export class Transaction {
     return this.#finished > 1;
   }
 
+  #abort(): boolean {
+    try {
+      this.native.abort();
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  #interrupt(error: unknown): void {
+    if (this.#held || this.#running.size || this.exposed) this.#failWith(error);
+  }
+
   #locate(error: unknown, store?: string): unknown {
     const { objectStoreNames: names, mode } = this.native;
     store ??= names.length === 1 && mode !== 'versionchange' ? names[0] : undefined;
@@ -146,7 +186,7 @@ export class Transaction {
   }
 
   #failWith(error: unknown, task?: Task): void {
-    this.fail({ error: this.#locate(error, task?.store), task });
+    this.fail({ error: this.#locate(error, task?.store?.name), task });
   }
 
   #record(failure: Failure): void {
@@ -157,20 +197,72 @@ export class Transaction {
     for (const task of tasks) task?.error(failure.error);
   }
 
+  #onComplete(): void {
+    if (this.#ended) return;
+    // Chromium accepts an `abort()` that comes too late to stop the commit.
+    if (this.#failure && !this.#held && this.native.mode === 'readwrite') {
+      this.environment.host.report(this.#failure.error);
+      this.#failure = undefined;
+    }
+    let failure: Failure | undefined;
+    for (const task of this.#running.values()) {
+      const refusal = this.#refused?.get(task);
+      if (!refusal) {
+        this.#advance(task);
+        continue;
+      }
+      if (!this.#separate || !task.traits?.indivisible) {
+        (refusal.error as Error).message += ' The browser stored the other rows all the same.';
+        this.log.expect(task.store!.name, Infinity);
+      }
+      if (!this.#separate) failure ??= refusal;
+      task.error(refusal.error);
+    }
+    this.#failure ??= failure;
+    this.#end(true);
+  }
+
+  #end(committed: boolean): void {
+    if (this.#ended) return;
+    this.#ended = true;
+    for (const task of this.#waiting) task.error(this.#locate(standardError('transaction-ended')));
+    this.#subscription?.unsubscribe();
+    this.log.end(committed);
+    this.#onEnd(this.#failure);
+  }
+
   #onRequestError(event: Event): void {
-    const { error } = event.target as IDBRequest;
+    const request = event.target as IDBRequest;
+    const error = request.error!;
     // A rollback fails every open request with AbortError; the abort event has the real cause.
-    if (event.defaultPrevented || error?.name === 'AbortError') return;
+    if (error.name === 'AbortError') return;
+    if (event.defaultPrevented) {
+      this.#resume(event);
+      return this.#settle();
+    }
     // Firefox would report the error to `window.onerror` as well.
     event.preventDefault();
-    // Requests finish in order, so this one belongs to the task that has waited longest.
-    const task = this.#running.values().next().value;
+    // Chromium refuses an oversized write with an event from within the call.
+    if (this.#stepping) return this.#failWith(error, this.#stepping);
+    // Requests finish in order, so this one belongs to the first task that has not had all answers.
+    const refused = this.#refused;
+    const [, task] =
+      [...this.#running].find(
+        ([last]) => !refused || last.readyState === 'pending' || last.error === error,
+      ) ?? [];
+    if (task && refused?.has(task)) return;
+    let cause: unknown = error;
     try {
       task?.steps.throw(error);
-      this.#failWith(error);
     } catch (detailed) {
-      // This counts even if it is too late to roll back: an early commit had this one write only.
-      const failure = { error: this.#locate(detailed, task?.store), task };
+      // Writes explain their own failures, so one that is left as it was is a read's.
+      cause = isNative(detailed) ? fromNative(detailed, true) : detailed;
+    }
+    const failure = { error: this.#locate(cause, task?.store?.name), task };
+    if (refused && task) {
+      refused.set(task, failure);
+      this.#abort();
+    } else {
       this.fail(failure);
       this.#record(failure);
     }
@@ -180,7 +272,7 @@ export class Transaction {
     while (this.#active && !this.#lock) {
       const task = this.#waiting.shift();
       if (!task) return;
-      if (task.exclusive && this.native.mode !== 'readonly') this.#lock = task;
+      if (task.traits?.exclusive && this.native.mode !== 'readonly') this.#lock = task;
       this.#idleSince = undefined;
       this.#advance(task);
     }
@@ -189,9 +281,12 @@ export class Transaction {
   #advance(task: Task, previous?: IDBRequest): void {
     let step;
     try {
+      this.#stepping = task;
       step = task.steps.next();
     } catch (error) {
       if (!this.#failure) return this.#failWith(error, task);
+    } finally {
+      this.#stepping = undefined;
     }
     // The task's own function may have rolled back.
     if (this.#failure) {
@@ -206,11 +301,11 @@ export class Transaction {
 
   #await(request: IDBRequest, task: Task, previous?: IDBRequest): void {
     this.#running.set(request, task);
-    // It needs no chance to roll back. Committing at once saves a round trip, and taking the result
-    // at `complete` saves an event.
-    if (task.sole) return (this.native as Partial<IDBTransaction>).commit?.();
-    // A cursor answers through the same request again.
-    if (request === previous) return;
+    // A cursor answers through the same request again. An early commit needs no listener at all.
+    if (request !== previous && !this.#beginning) this.#listen(request);
+  }
+
+  #listen(request: IDBRequest): void {
     // Microtasks run between two listeners while the transaction is still active, so an
     // `await` chain has made its next request by the time `#settle` looks.
     request.addEventListener('success', this.#resume);
@@ -220,7 +315,7 @@ export class Transaction {
   readonly #resume = (event: Event): void => {
     const request = event.target as IDBRequest;
     const task = this.#running.get(request);
-    if (!task) return;
+    if (!task || this.#refused) return;
     this.#running.delete(request);
     this.#active = true;
     this.#advance(task, request);
@@ -229,7 +324,10 @@ export class Transaction {
 
   /** The browser commits once no request is open, so one is kept open while the callback waits. */
   readonly #settle = (): void => {
-    if (this.#held && !this.#failure && !this.#running.size) this.#tryPing();
+    if (!this.#failure && !this.#running.size) {
+      if (this.#held) this.#tryPing();
+      else this.log.committing();
+    }
     this.#active = false;
   };
 

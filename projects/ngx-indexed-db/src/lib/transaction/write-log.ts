@@ -1,25 +1,44 @@
 /** A row as `[value]`, or `[]` where there is none, as `undefined` can be stored too. */
 export type RowImage = readonly unknown[];
 
-/** One written or deleted row. The images are there only if the store was being watched. */
+/** One written or deleted row. It has an image only if its store is watched. */
 export interface RowWrite {
   readonly key: IDBValidKey;
-  readonly before?: RowImage;
-  readonly after?: RowImage;
+  readonly image?: RowImage;
 }
 
-/** The rows written to each store, in order; `undefined` where any row may have changed. */
-export type Writes = ReadonlyMap<string, readonly RowWrite[] | undefined>;
+/** Past this many rows of one store, their keys are not kept, and live queries read again. */
+export const MAX_LOGGED_ROWS = 5000;
 
-/** Past this many rows of one store, reading again is cheaper than following each. */
-export const MAX_LOGGED_ROWS = 100;
+/** Follows the writes of transactions. None of its methods may throw. */
+export interface CommitListener {
+  isWatched(store: string): boolean;
+  /** The transaction may commit from now on, even if this page does not live to hear of it. */
+  committing(log: WriteLog): void;
+  /** A transaction that was `committing` has ended. */
+  ended(log: WriteLog, committed: boolean): void;
+  /** The subscribers of a commit have run, and have shown whether they have more to write. */
+  afterCommit(): void;
+}
 
 /** What one transaction wrote. */
 export class WriteLog {
+  /** The rows written to each store, in order; `undefined` where any row may have changed. */
   readonly writes = new Map<string, RowWrite[] | undefined>();
+  /** Whether the transaction has read nothing that its writes could depend on. */
+  blind = true;
   readonly #counts = new Map<string, number>();
+  readonly #listener?: CommitListener;
+  #announced = false;
 
-  constructor(readonly isWatched: (store: string) => boolean) {}
+  constructor(listener?: CommitListener) {
+    this.#listener = listener;
+  }
+
+  /** Whether live queries can use the images of what is written to a store. */
+  wantsImages(store: string): boolean {
+    return this.blind && !!this.#listener?.isWatched(store);
+  }
 
   /** Announces `count` writes. Gives the list to add them to, unless they are too many to list. */
   expect(store: string, count: number): RowWrite[] | undefined {
@@ -29,5 +48,16 @@ export class WriteLog {
     this.#counts.set(store, total);
     this.writes.set(store, rows);
     return rows;
+  }
+
+  committing(): void {
+    if (this.#announced || !this.writes.size) return;
+    this.#announced = true;
+    this.#listener?.committing(this);
+  }
+
+  end(committed: boolean): void {
+    if (committed) this.committing();
+    if (this.#announced) this.#listener?.ended(this, committed);
   }
 }

@@ -1,0 +1,17 @@
+import { hash, keyId } from '../query/key-text';
+import { Key } from '../query/keys';
+import { MAX_LOGGED_ROWS } from '../transaction/write-log';
+
+/**
+ * Hashes of the primary keys that commits wrote, or `null` if any row may have changed. They tell
+ * which rows with a Blob are sure to be the same.
+ */
+export type Touched = readonly number[] | null;
+
+export function touchedBy(keys: readonly Key[] | null): Touched {
+  return keys && keys.map((key) => hash(keyId(key)));
+}
+
+export function mergeTouched(a: Touched, b: Touched): Touched {
+  return a && b && a.length + b.length <= 2 * MAX_LOGGED_ROWS ? a.concat(b) : null;
+}

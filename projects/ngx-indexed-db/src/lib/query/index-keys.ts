@@ -1,0 +1,37 @@
+import { typeOf } from '../errors';
+import { IndexShape } from '../transaction/store-context';
+import { valueAt } from './key-path';
+import { asKey, Key } from './keys';
+
+/** The keys under which the standard says that an index lists a row. */
+export function indexKeys(row: unknown, { keyPath, multiEntry }: IndexShape): Key[] {
+  const field = valueAt(row, keyPath);
+  return (multiEntry && Array.isArray(field) ? Array.from(field) : [field])
+    .map((value) => asKey(value))
+    .filter((key) => key !== undefined);
+}
+
+/**
+ * Whether every browser agrees with `indexKeys` on this row. They differ over arrays that are only
+ * in part keys, binary data inside an array, and the fields of built-in objects.
+ */
+export function isOrdinary(row: unknown, { keyPath }: IndexShape): boolean {
+  const compound = typeof keyPath !== 'string';
+  return (compound ? keyPath : [keyPath]).every((path) => {
+    let value = row;
+    for (const name of path ? path.split('.') : []) {
+      if (value === undefined || value === null) return true;
+      if (typeOf(value) !== 'Object') return false;
+      value = valueAt(value, name);
+    }
+    const key = asKey(value);
+    if (key === undefined) return !Array.isArray(value) && !isBinary(value);
+    return isBinary(value)
+      ? !compound
+      : !(Array.isArray(key) && (key as unknown[]).flat(99).some(isBinary));
+  });
+}
+
+function isBinary(value: unknown): boolean {
+  return ArrayBuffer.isView(value) || typeOf(value) === 'ArrayBuffer';
+}
