@@ -37,17 +37,25 @@ export function exportDatabase<Schema extends DatabaseSchema<Schema>>(
 ): Observable<Blob> {
   return backupTask(db, options, false, (task) => {
     const names = options.stores;
-    const write = (...stores: ObjectStore[]): Promise<Blob> => writeBackup(stores, task);
+    const place = { position: 0 };
+    const write = (...stores: ObjectStore[]): Promise<Blob> => writeBackup(stores, task, place);
     const unique = Array.isArray(names) ? [...new Set<string>(names)] : names;
     return lastValueFrom(
       unique
         ? task.db.openStores(unique, write, 'readonly')
         : task.db.openAllStores(write, 'readonly'),
-    );
+    ).catch((error: unknown) => {
+      throw isUnreadable(error) ? unreadable(error.cause, error.store, place.position) : error;
+    });
   });
 }
 
-async function writeBackup(stores: ObjectStore[], task: BackupTask): Promise<Blob> {
+/** `place` follows the position in the current store, for a failure that ends the transaction. */
+async function writeBackup(
+  stores: ObjectStore[],
+  task: BackupTask,
+  place: { position: number },
+): Promise<Blob> {
   const { companion, progress } = task;
   const header: Header = {
     format: FORMAT,
@@ -64,7 +72,7 @@ async function writeBackup(stores: ObjectStore[], task: BackupTask): Promise<Blo
 
   for (const [i, store] of stores.entries()) {
     const { name } = header.stores[i];
-    let position = 0;
+    place.position = 0;
     for await (const batch of batchesOf(store)) {
       for (const record of batch) {
         try {
@@ -72,9 +80,9 @@ async function writeBackup(stores: ObjectStore[], task: BackupTask): Promise<Blo
           const bytes = blobs.length ? await patiently(store, readBlobs(blobs)) : undefined;
           text += `${toLine(name, record, bytes)}\n`;
         } catch (error) {
-          throw explain(error, name, position);
+          throw explain(error, name, place.position);
         }
-        position++;
+        place.position++;
         if (text.length < PIECE_LENGTH) continue;
         pieces.push(new Blob([text]));
         text = '';
@@ -118,8 +126,31 @@ function toLine(
   return line;
 }
 
+function isUnreadable(error: unknown): error is IndexedDBError {
+  return error instanceof IndexedDBError && error.message.startsWith('A stored row cannot be read');
+}
+
+/** A row fails its whole batch, so only a file within a row is known `exactly`. */
+function unreadable(
+  cause: unknown,
+  store: string | undefined,
+  position: number,
+  exactly?: boolean,
+): IndexedDBError {
+  const how = exactly
+    ? `It holds a file that is gone, and its key is at position ${position} of getAllKeys().`
+    : `To find it, call find() for each key of getAllKeys() from position ${position} on, until one fails.`;
+  return new IndexedDBError(
+    'unknown',
+    `A row of store "${store}" cannot be read. ${how} Delete that row, or export without this store.`,
+    { cause, store, position },
+  );
+}
+
 function explain(cause: unknown, store: string, position: number): unknown {
   if (cause instanceof IndexedDBError) return cause;
+  if (/^Not(Readable|Found)Error|^AbortError/.test((cause as Error).name))
+    return unreadable(cause, store, position, true);
   const { path, message } = cause as Partial<Uncarriable>;
   // The keys of a Map are a row's contents.
   const where = path?.replace(/\.get\([^]*\)/, '.get(…)') ?? '';
