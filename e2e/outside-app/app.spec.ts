@@ -1,3 +1,4 @@
+import { ApplicationRef } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import { injectIndexedDB, provideIndexedDB } from 'ngx-indexed-db';
 import { IndexedDBTestingController, provideIndexedDBTesting } from 'ngx-indexed-db/testing';
@@ -43,6 +44,24 @@ describe('the test kit under Vitest and jsdom', () => {
       { code: 'not-cloneable' },
     );
     expect(await kit.dump('notes')).toEqual([]);
+  });
+
+  it('gives Blobs and Files back whole, also to a live query', async () => {
+    const file = new File(['abc'], 'a.txt', { type: 'text/plain', lastModified: 5 });
+    const text = { file, list: [new Blob(['de'])], map: new Map([[1, file]]) };
+    const live: unknown[] = [];
+    notes()
+      .watchAll()
+      .subscribe((rows) => live.splice(0, 1, ...rows));
+    await lastValueFrom(notes().insert({ text: text as never }));
+    await TestBed.inject(ApplicationRef).whenStable();
+    const rows = [...(await kit.dump('notes')), ...live] as { text: typeof text }[];
+    expect(rows.length).toBe(2);
+    for (const { text: stored } of rows) {
+      expect(stored.file).toMatchObject({ name: 'a.txt', type: 'text/plain', lastModified: 5 });
+      expect([await stored.file.text(), await stored.list[0].text()]).toEqual(['abc', 'de']);
+      expect(stored.map.get(1)).toBe(stored.file);
+    }
   });
 
   it('works with fake timers that advance by themselves', async () => {

@@ -33,7 +33,8 @@ export class FaultInjector {
     this.#database = database;
   }
 
-  inject(transaction: IDBTransaction): void {
+  /** An upgrade that creates the database is `empty`: its reads meet no fault before it has written. */
+  inject(transaction: IDBTransaction, empty?: boolean): void {
     const requests: unknown[] = [];
     const previous = this.#casualty;
     let casualty: Casualty | undefined;
@@ -65,6 +66,8 @@ export class FaultInjector {
 
     onEachRequest(transaction, (method, first, request) => {
       requests.push(first);
+      empty &&= !WRITES.includes(method);
+      if (empty) return;
       const error = this.#faults.take(WRITES.includes(method) ? 'write' : 'read', this.#database);
       if (!error) return;
       if (error.name === 'AbortError') remember(error);
@@ -95,12 +98,19 @@ function onEachRequest(
     if ('index' in source) {
       const store = source as unknown as IDBObjectStore;
       const index = store.index.bind(store);
+      const createIndex = store.createIndex.bind(store);
       store.index = (name) => patch(index(name));
+      store.createIndex = (...args: Parameters<IDBObjectStore['createIndex']>) =>
+        patch(createIndex(...args));
     }
     return source;
   };
   const objectStore = transaction.objectStore.bind(transaction);
   transaction.objectStore = (name) => patch(objectStore(name));
+  if (transaction.mode !== 'versionchange') return;
+  const { db } = transaction;
+  const createObjectStore = db.createObjectStore.bind(db);
+  db.createObjectStore = (...args) => patch(createObjectStore(...args));
 }
 
 /** Rolls back the way a browser does, with the cause in `transaction.error`. */

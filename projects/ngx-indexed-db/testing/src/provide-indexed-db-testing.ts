@@ -1,6 +1,7 @@
 import { DestroyRef, EnvironmentProviders, inject, makeEnvironmentProviders } from '@angular/core';
 import { IDBFactory as MemoryFactory, IDBKeyRange as MemoryKeyRange } from 'fake-indexeddb';
 import { INDEXED_DB_BACKEND, IndexedDBError } from 'ngx-indexed-db';
+import { keepBlobsInClones } from './blob-cloning';
 import { TestBackend } from './test-backend';
 import { IndexedDBTestingController } from './testing-controller';
 
@@ -26,7 +27,9 @@ export function provideIndexedDBTesting(
 ): EnvironmentProviders {
   const create = (): TestBackend => {
     const backend = createBackend(options.backend ?? 'memory');
+    const restoreCloning = keepBlobsInClones();
     inject(DestroyRef).onDestroy(() => {
+      restoreCloning();
       backend.dispose();
     });
     return backend;

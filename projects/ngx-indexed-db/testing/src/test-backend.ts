@@ -5,6 +5,7 @@ import { abortWith, eventLike, FaultInjector } from './faulty-transaction';
 interface Handle {
   readonly name: string;
   readonly running: Set<IDBTransaction>;
+  readonly injector: FaultInjector;
   readonly closeEvent: Event;
 }
 
@@ -99,6 +100,13 @@ export class TestBackend implements IndexedDBBackend {
     const request = this.#factory.open(this.#prefix + name, version);
     request.addEventListener('upgradeneeded', (event) => {
       const transaction = request.transaction!;
+      const { running, injector } = this.#adopt(request.result, name, event);
+      track(transaction, running);
+      injector.inject(transaction, !event.oldVersion);
+      // An upgrade that is rolled back closes its connection, with no call and no event.
+      transaction.addEventListener('abort', () => {
+        this.#forget(transaction.db);
+      });
       const failure = this.faults.take('upgrade', name);
       if (!failure) return;
       // After the library has seen the event, as when the disk fails under a migration.
@@ -108,34 +116,44 @@ export class TestBackend implements IndexedDBBackend {
       abortWith(transaction, failure);
     });
     request.addEventListener('success', (event) => {
-      this.#adopt(request.result, {
-        name,
-        running: new Set(),
-        closeEvent: eventLike(event, 'close'),
-      });
+      this.#adopt(request.result, name, event);
     });
     return request;
   }
 
-  #adopt(db: IDBDatabase, handle: Handle): void {
-    const { name, running } = handle;
+  #forget(db: IDBDatabase): void {
+    const handle = this.#handles.get(db);
+    this.#handles.delete(db);
+    if (handle) this.#removeIfUnused(handle.name);
+  }
+
+  #adopt(db: IDBDatabase, name: string, event: Event): Handle {
+    const known = this.#handles.get(db);
+    if (known) return known;
     const close = db.close.bind(db);
+    const running = new Set<IDBTransaction>();
     const injector = new FaultInjector(this.faults, name);
+    const handle = { name, running, injector, closeEvent: eventLike(event, 'close') };
     this.#handles.set(db, handle);
     db.close = () => {
       close();
-      if (this.#handles.delete(db)) this.#removeIfUnused(name);
+      this.#forget(db);
     };
     db.transaction = (...args: Parameters<IDBDatabase['transaction']>) => {
       // Looked up at each call, so that a test can still spy on it.
       const transaction = (Object.getPrototypeOf(db) as IDBDatabase).transaction.apply(db, args);
-      running.add(transaction);
-      for (const type of ['complete', 'abort']) {
-        transaction.addEventListener(type, () => running.delete(transaction));
-      }
+      track(transaction, running);
       injector.inject(transaction);
       return transaction;
     };
+    return handle;
+  }
+}
+
+function track(transaction: IDBTransaction, running: Set<IDBTransaction>): void {
+  running.add(transaction);
+  for (const type of ['complete', 'abort']) {
+    transaction.addEventListener(type, () => running.delete(transaction));
   }
 }
 

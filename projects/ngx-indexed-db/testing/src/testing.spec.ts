@@ -8,7 +8,15 @@ import {
 } from 'ngx-indexed-db';
 import { IndexedDBTestingController, provideIndexedDBTesting } from 'ngx-indexed-db/testing';
 import { catchError, Observable, switchMap, timer } from 'rxjs';
-import { codeOf, deferred, failure, pause, record, run } from '../../spec-support/harness';
+import {
+  codeOf,
+  deferred,
+  failure,
+  otherTab,
+  pause,
+  record,
+  run,
+} from '../../spec-support/harness';
 
 const notes = connection('kit-notes')
   .upgradeDatabase(1, (_event, db) =>
@@ -182,6 +190,30 @@ for (const backend of ['memory', 'browser'] as const) {
       kit.failNext('upgrade', 'quota');
       expect(await codeOf(insert(2))).toBe('quota');
       expect(await kit.dump('notes')).toEqual([{ id: 1, migrated: true }]);
+    });
+
+    for (const step of ['read', 'write'] as const) {
+      it(`fails a ${step} in a migration, which keeps the old rows`, async () => {
+        await kit.startAtVersion(1, { notes: [{ id: 1 }] });
+        kit.failNext(step);
+        const error = await failure(insert(2));
+        expect([error.code, error.version, (error.cause as any).code]).toEqual([
+          'migration',
+          2,
+          'unknown',
+        ]);
+        expect(await kit.dump('notes')).toEqual([{ id: 1, migrated: true }]);
+      });
+    }
+
+    it('loses the connection under a migration', async () => {
+      let runs = 0;
+      const losing = settings.upgradeDatabase(
+        2,
+        () => runs++ || pause().then(() => kit.loseConnection()),
+      );
+      const error = await failure(otherTab(losing as any).db.databaseInfo());
+      expect([error.code, error.version]).toEqual(['connection-lost', 2]);
     });
 
     it('hangs the next open', async () => {
