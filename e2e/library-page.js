@@ -16,5 +16,6 @@ export async function serveLibraryPage() {
   });
   writeFileSync(join(outdir, 'index.html'), '<!doctype html><script src="library.js"></script>');
   writeFileSync(join(outdir, 'blank.html'), '<!doctype html><p>Elsewhere</p>');
-  return serve(outdir);
+  writeFileSync(join(outdir, 'log-out.html'), '');
+  return serve(outdir, { '/log-out.html': { 'clear-site-data': '"storage"' } });
 }

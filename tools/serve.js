@@ -8,16 +8,20 @@ const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/cs
 /**
  * Serves a folder on a free port of this machine.
  * @param {string} folder
+ * @param {Record<string, Record<string, string>>} [headers] further headers, by path
  * @returns {Promise<{ url: string, close(): void }>}
  */
-export async function serve(folder) {
+export async function serve(folder, headers = {}) {
   const server = createServer(async (request, response) => {
     const { pathname } = new URL(request.url, 'http://localhost');
     const file = pathname === '/' ? 'index.html' : pathname;
     try {
       const body = await readFile(join(folder, file));
       response
-        .writeHead(200, { 'content-type': TYPES[extname(file)] ?? 'application/octet-stream' })
+        .writeHead(200, {
+          'content-type': TYPES[extname(file)] ?? 'application/octet-stream',
+          ...headers[pathname],
+        })
         .end(body);
     } catch {
       response.writeHead(404).end();

@@ -17,7 +17,7 @@ async function start(version = 1, options = {}) {
     // Chromium's own word that it found its files damaged, and started afresh.
     if (event.dataLoss === 'total')
       globalThis.discarded = event.dataLossMessage || 'no reason given';
-    db.createObjectStore('rows', { keyPath: 'id' });
+    db.createObjectStore('rows', { keyPath: 'id' }).createIndex('name', 'name');
   });
   if (version > 1)
     definition = definition.upgradeDatabase(2, (_event, db) => db.createObjectStore('more'));
@@ -26,7 +26,7 @@ async function start(version = 1, options = {}) {
   });
   const db = app.injector.get(IndexedDBService);
   const live = {};
-  Object.assign(globalThis, { db, rows: db.store('rows'), live });
+  Object.assign(globalThis, { app, db, rows: db.store('rows'), live });
   globalThis.watch = () =>
     db
       .store('rows')
