@@ -1,51 +1,44 @@
 import { MESSAGE_TIMEOUT } from './channel';
 
-interface Coming {
+interface Span {
   readonly stores: readonly string[];
-  readonly timer?: ReturnType<typeof setTimeout>;
+  readonly timer: ReturnType<typeof setTimeout>;
   readonly waiting: (() => void)[];
 }
 
-/** The transactions, of any tab, that may have committed and whose end has not been heard of. */
+/** The commits that other tabs have announced, and not yet reported. */
 export class ComingCommits {
-  readonly #commits = new Map<number, Coming>();
+  readonly #spans = new Map<number, Span>();
 
-  /** Another tab may die before it reports the end, so its commits have `onSilence`. */
-  add(id: number, stores: readonly string[], onSilence?: () => void): void {
-    const timer =
-      onSilence &&
-      setTimeout(() => {
-        onSilence();
-        this.end(id);
-      }, MESSAGE_TIMEOUT);
-    this.#commits.set(id, { stores, timer, waiting: [] });
+  /** The other tab may die before it reports. Then `onSilence` is called. */
+  add(id: number, stores: readonly string[], onSilence: () => void): void {
+    const timer = setTimeout(() => {
+      onSilence();
+      this.end(id);
+    }, MESSAGE_TIMEOUT);
+    this.#spans.set(id, { stores, timer, waiting: [] });
   }
 
   end(id: number): void {
-    const commit = this.#commits.get(id);
-    this.#commits.delete(id);
-    clearTimeout(commit?.timer);
-    for (const callback of commit?.waiting ?? []) callback();
+    const span = this.#spans.get(id);
+    this.#spans.delete(id);
+    clearTimeout(span?.timer);
+    for (const callback of span?.waiting ?? []) callback();
   }
 
-  /** Whether another tab is committing to a store. */
-  elsewhere(store: string): boolean {
-    return this.#on(store).some((commit) => commit.timer !== undefined);
+  to(store: string): Span[] {
+    return [...this.#spans.values()].filter((span) => span.stores.includes(store));
   }
 
-  /** Calls back once those that are coming to a store now have ended. */
+  /** Calls back once those that are coming to a store now have been reported. */
   after(store: string, callback: () => void): void {
-    const commits = this.#on(store);
-    let left = commits.length;
+    const spans = this.to(store);
+    let left = spans.length;
     if (!left) callback();
-    for (const { waiting } of commits) {
+    for (const { waiting } of spans) {
       waiting.push(() => {
         if (!--left) callback();
       });
     }
-  }
-
-  #on(store: string): Coming[] {
-    return [...this.#commits.values()].filter((commit) => commit.stores.includes(store));
   }
 }

@@ -1,7 +1,7 @@
 import { ApplicationRef } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import fc from 'fast-check';
-import { forkJoin } from 'rxjs';
+import { firstValueFrom, forkJoin, skip } from 'rxjs';
 import { SEED } from '../../../spec-support/arbitraries';
 import {
   blank,
@@ -57,15 +57,18 @@ describe('a live query', () => {
     expect(ids(await live.nth(3))).toEqual([1, 2]);
   });
 
-  it("has been sent word of another tab's commit before its writer hears of it", async () => {
+  it("follows another tab's commit with no timer running", async () => {
     const definition = standard();
-    const store = setup(definition).store('rows');
-    await run(store.count());
-    const post = spyOn(BroadcastChannel.prototype, 'postMessage').and.callThrough();
-    let sent;
-    store.insert({ id: 1 }).subscribe(() => (sent = post.calls.mostRecent().args[0]));
-    await until(() => sent);
-    expect(sent.stores).toEqual([['rows', [873244444]]]);
+    const rows = setup(definition).store('rows').watchAll();
+    await record(rows).nth(1);
+    await caughtUp();
+    const writer = otherTab(definition).db.store('rows');
+    await run(writer.count());
+    jasmine.clock().install();
+    onCleanup(() => jasmine.clock().uninstall());
+    const heard = firstValueFrom(rows.pipe(skip(1)));
+    await run(writer.insert({ id: 1 }));
+    expect(ids(await heard)).toEqual([1]);
   });
 
   it("does not run again for another tab's write that is refused", async () => {

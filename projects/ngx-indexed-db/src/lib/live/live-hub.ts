@@ -4,15 +4,13 @@ import { Key } from '../query/keys';
 import { holdsOpaque } from '../store/plain-data';
 import { Environment, Host } from '../transaction/environment';
 import { RowImage, RowWrite, WriteLog } from '../transaction/write-log';
+import { Announcer, BURST_INTERVAL } from './announcer';
 import { Channel } from './channel';
 import { ComingCommits } from './coming-commits';
-import { ANY_CHANGE, endedMessage, Message, NO_CHANGE } from './message';
+import { ANY_CHANGE, Message } from './message';
 import { FeedSource, RowFeed } from './row-feed';
 import { Touched } from './touched';
 import { RowState, Watcher } from './watcher';
-
-/** While commits keep coming, answers are brought up to date this often, in ms. */
-const BURST_INTERVAL = 50;
 
 /** What the hub needs of its database. */
 export interface HubSource {
@@ -31,7 +29,7 @@ export class LiveHub implements DatabaseListener, FeedSource {
   readonly #watchers = new Set<Watcher>();
   readonly #feeds = new Map<string, RowFeed>();
   readonly #coming = new ComingCommits();
-  readonly #ids = new Map<WriteLog, number>();
+  readonly #announcer = new Announcer((message) => this.#post(message));
   #timer?: ReturnType<typeof setTimeout>;
   /** Ends the busy spell that lasts from a commit until live queries have acted on it. */
   #idle?: () => void;
@@ -70,32 +68,27 @@ export class LiveHub implements DatabaseListener, FeedSource {
   }
 
   committing(log: WriteLog): void {
-    const id = Math.random();
-    const stores = [...log.writes.keys()];
-    this.#ids.set(log, id);
-    this.#coming.add(id, stores);
-    this.#post({ ...NO_CHANGE, coming: new Map([[id, stores]]) });
+    this.#announcer.committing(log);
   }
 
   ended(log: WriteLog, committed: boolean): void {
-    const id = this.#ids.get(log)!;
-    const written = new Map<string, Key[] | null>();
     for (const [store, rows] of committed ? log.writes : []) {
       const keys = rows?.map((row) => row.key as Key) ?? null;
-      written.set(store, keys);
+      this.#announcer.wrote(store, keys);
       if (!this.isWatched(store)) continue;
       // A row that was made from another tab's commit would show a part of that.
-      const known = log.blind && !this.#coming.elsewhere(store) && rows?.every(isAsStored);
-      this.#tell(store, keys, known ? (rows as RowState[]) : undefined);
+      const known = log.blind && !this.#coming.to(store).length && rows?.every(isAsStored);
       this.refreshLater();
+      this.#tell(store, keys, known ? (rows as RowState[]) : undefined);
     }
-    this.#post(endedMessage(id, written));
-    this.#ids.delete(log);
-    this.#coming.end(id);
+    this.#announcer.ended(log);
+    if (this.hidden || !committed) this.#announcer.report();
   }
 
   afterCommit(): void {
-    if (this.#idle && !this.#source.writing()) this.refresh();
+    if (this.#source.writing()) return;
+    if (this.#idle) this.refresh();
+    this.#announcer.report();
   }
 
   invalidate(here: boolean): void {
@@ -152,6 +145,7 @@ export class LiveHub implements DatabaseListener, FeedSource {
   hide(): void {
     this.hidden = true;
     this.refresh();
+    this.#announcer.report();
     this.#channel.close();
   }
 

@@ -1,7 +1,7 @@
 import { asKey, Key } from '../query/keys';
-import { Touched, touchedBy } from './touched';
+import { Touched } from './touched';
 
-/** The primary keys that a commit wrote in each store, or `null` where they are not known. */
+/** The primary keys that commits wrote in each store, or `null` where they are not known. */
 export type Written = ReadonlyMap<string, readonly Key[] | null>;
 
 /**
@@ -12,9 +12,9 @@ export interface Message {
   readonly format: 1;
   /** The stores that have changed, or `null` for all of them. */
   readonly stores: readonly (readonly [store: string, touched: Touched])[] | null;
-  /** Transactions that may commit from now on: their stores, by a random id. */
+  /** The stores that the sender may commit to from now on, under a random id. */
   readonly coming?: ReadonlyMap<number, readonly string[]>;
-  /** Transactions that have ended, by that id. One that rolled back has written nothing. */
+  /** What the commits that were announced under that id have written. */
   readonly ended?: ReadonlyMap<number, Written>;
   /** A number that a listener sends to itself. */
   readonly echo?: number;
@@ -22,20 +22,6 @@ export interface Message {
 
 export const NO_CHANGE: Message = { format: 1, stores: [] };
 export const ANY_CHANGE: Message = { format: 1, stores: null };
-
-/** `stores` lists at most this many hashes for a store. */
-const MAX_HASHES = 100;
-
-export function endedMessage(id: number, written: Written): Message {
-  return {
-    format: 1,
-    stores: Array.from(written, ([store, keys]) => [
-      store,
-      keys && keys.length <= MAX_HASHES ? touchedBy(keys) : null,
-    ]),
-    ended: new Map([[id, written]]),
-  };
-}
 
 /** Another release may speak another format. Then all that is known is that something changed. */
 export function parseMessage(data: unknown): Message {
