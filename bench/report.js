@@ -41,11 +41,16 @@ export function summarise(measurements, table) {
  * @returns {number} how many times faster the side is than the faster of Dexie and idb
  */
 export function speedUp({ figures }, side) {
-  return Math.min(figures.Dexie.median, figures.idb.median) / figures[side].median;
+  return (
+    Math.min(...['Dexie', 'idb'].map((peer) => figures[peer]?.median ?? Infinity)) /
+    figures[side].median
+  );
 }
 
-/** @param {Figure} figure */
-function cell({ median, spread }) {
+/** @param {Figure | undefined} figure */
+function cell(figure) {
+  if (!figure) return '';
+  const { median, spread } = figure;
   const digits = median < 2 ? 2 : median < 20 ? 1 : 0;
   return median.toFixed(digits) + (Number.isNaN(spread) ? '' : ` ±${spread.toFixed(digits)}`);
 }
@@ -75,7 +80,7 @@ export function tables(measurements) {
       ...(row.unit === 'ms'
         ? [
             `${speedUp(row, 'ours').toFixed(2)}x`,
-            `${Math.round((100 * row.figures.ours.median) / row.figures.native.median)}%`,
+            `${Math.round((100 * row.figures.ours.median) / row.figures.native?.median)}%`,
           ]
         : ['', '']),
     ]),

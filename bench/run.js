@@ -13,11 +13,14 @@ const { values: options } = parseArgs({
   options: {
     browser: { type: 'string', multiple: true, default: ['chromium', 'firefox'] },
     only: { type: 'string' },
+    sides: { type: 'string' },
+    rounds: { type: 'string' },
     quick: { type: 'boolean' },
     write: { type: 'boolean' },
   },
 });
-if (options.write && (options.only || options.quick)) throw new Error('--write needs a full run.');
+if (options.write && (options.only || options.quick || options.sides || options.rounds))
+  throw new Error('--write needs a full run.');
 
 const root = join(import.meta.dirname, '..');
 const built = (entry) => join(root, `dist/ngx-indexed-db/fesm2022/${entry}.mjs`);
@@ -41,6 +44,8 @@ const files = {
 };
 const query = new URLSearchParams({
   only: options.only ?? '',
+  sides: options.sides ?? '',
+  rounds: options.rounds ?? '',
   ...(options.quick && { quick: '' }),
 });
 const machine = `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, ${type()}`;

@@ -10,7 +10,7 @@ import { openNative } from './sides/native';
 import { openOurs } from './sides/ours';
 import { openRegistry } from './sides/registry';
 
-const SIDES: [string, OpenSide][] = [
+const ALL_SIDES: [string, OpenSide][] = [
   ['ours', openOurs],
   ['Dexie', openDexie],
   ['idb', openIdb],
@@ -21,6 +21,7 @@ const SIDES: [string, OpenSide][] = [
 const options = new URLSearchParams(location.search);
 const quick = options.has('quick');
 const only = new RegExp(options.get('only') ?? '', 'i');
+const SIDES = ALL_SIDES.filter(([name]) => new RegExp(options.get('sides') ?? '', 'i').test(name));
 const measurements: object[] = [];
 
 const noteIn =
@@ -47,7 +48,7 @@ async function main(): Promise<void> {
 
   for (const comparison of comparisons(sample).filter(({ title }) => only.test(title))) {
     const { title, rows, unit } = comparison;
-    const rounds = quick ? 1 : comparison.rounds;
+    const rounds = quick ? 1 : Number(options.get('rounds')) || comparison.rounds;
     await post('progress', title);
     // Round -1 warms up.
     for (let round = rounds > 1 ? -1 : 0; round < rounds; round++) {
