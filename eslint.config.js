@@ -5,7 +5,17 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** The folders of the library. Each may import only those after it. */
-const LAYERS = ['angular', 'live', 'connection', 'store', 'query', 'transaction'];
+const LAYERS = [
+  'angular',
+  'database',
+  'live',
+  'scheduling',
+  'connection',
+  'schema',
+  'store',
+  'query',
+  'transaction',
+];
 
 const TESTS = ['**/*.spec.ts', '**/spec-support/**', 'e2e/**/*.ts'];
 

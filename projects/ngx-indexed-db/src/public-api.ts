@@ -3,15 +3,15 @@ export { IndexedDBModule } from './lib/angular/indexed-db-module';
 export { IndexedDBService } from './lib/angular/indexed-db-service';
 export { liveResource } from './lib/angular/live-resource';
 export { injectIndexedDB, provideIndexedDB } from './lib/angular/provide-indexed-db';
-export { connection } from './lib/connection/definition';
+export { connection } from './lib/schema/definition';
 export { IndexedDBError } from './lib/errors';
 export { keyValue } from './lib/store/key-value';
 
 export type { LiveResourceOptions } from './lib/angular/live-resource';
 export type { IndexedDBOptions } from './lib/angular/options';
 export type { IndexedDBStatus } from './lib/connection/connection';
-export type { DatabaseInfo, StoreInfo } from './lib/connection/database-info';
-export type { DatabaseDefinition, Migration, MigrationStep } from './lib/connection/definition';
+export type { DatabaseInfo, StoreInfo } from './lib/scheduling/database-info';
+export type { DatabaseDefinition, Migration, MigrationStep } from './lib/schema/definition';
 export type {
   AnySchema,
   DatabaseSchema,
@@ -20,7 +20,7 @@ export type {
   StoreName,
   StoreSchema,
   StoresCallback,
-} from './lib/connection/schema';
+} from './lib/schema/schema';
 export type { IndexedDBErrorCode, IndexedDBErrorDetails } from './lib/errors';
 export type { Store } from './lib/live/live-store';
 export type { AnyIndexes, KeyPrefix, Query, QueryOf } from './lib/query/query';

@@ -1,6 +1,6 @@
 import { ModuleWithProviders, NgModule } from '@angular/core';
-import { DatabaseDefinition } from '../connection/definition';
-import { DatabaseSchema } from '../connection/schema';
+import { DatabaseDefinition } from '../schema/definition';
+import { DatabaseSchema } from '../schema/schema';
 import { IndexedDBOptions } from './options';
 import { provideIndexedDB } from './provide-indexed-db';
 

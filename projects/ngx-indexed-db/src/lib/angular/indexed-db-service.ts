@@ -1,14 +1,8 @@
 import { Signal } from '@angular/core';
 import { Observable } from 'rxjs';
 import { IndexedDBStatus } from '../connection/connection';
-import { DatabaseInfo } from '../connection/database-info';
-import {
-  AnySchema,
-  DatabaseSchema,
-  IndexesOf,
-  StoreName,
-  StoresCallback,
-} from '../connection/schema';
+import { DatabaseInfo } from '../scheduling/database-info';
+import { AnySchema, DatabaseSchema, IndexesOf, StoreName, StoresCallback } from '../schema/schema';
 import { Store } from '../live/live-store';
 import { Emitted } from '../transaction/follow';
 

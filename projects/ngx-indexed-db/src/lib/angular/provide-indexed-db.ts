@@ -4,8 +4,8 @@ import {
   InjectionToken,
   makeEnvironmentProviders,
 } from '@angular/core';
-import { DatabaseDefinition, Definition } from '../connection/definition';
-import { DatabaseSchema } from '../connection/schema';
+import { DatabaseDefinition, Definition } from '../schema/definition';
+import { DatabaseSchema } from '../schema/schema';
 import { IndexedDBError, invalidArgument } from '../errors';
 import { createService } from './database-service';
 import { IndexedDBService } from './indexed-db-service';

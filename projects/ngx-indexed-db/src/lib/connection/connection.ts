@@ -1,7 +1,7 @@
 import { hasCode, IndexedDBError, standardError, toError } from '../errors';
 import { Environment } from '../transaction/environment';
 import { Transaction } from '../transaction/transaction';
-import { Definition } from './definition';
+import { Definition } from '../schema/definition';
 import { migrate } from './migrate';
 import { Done, Requester } from './requester';
 

@@ -8,7 +8,7 @@ import { follow } from '../transaction/follow';
 import { StoreContext } from '../transaction/store-context';
 import { Transaction } from '../transaction/transaction';
 import { WriteLog } from '../transaction/write-log';
-import { Definition, Migration } from './definition';
+import { Definition, Migration } from '../schema/definition';
 import { rebuildStore } from './rebuild-store';
 
 /** Runs the steps above the stored version. `onEnd` gets the error if the upgrade rolled back. */

@@ -1,9 +1,8 @@
 import { Observable } from 'rxjs';
-import { DatabaseListener } from '../connection/database';
 import { Key } from '../query/keys';
 import { holdsOpaque } from '../store/plain-data';
 import { Environment, Host } from '../transaction/environment';
-import { RowImage, RowWrite, WriteLog } from '../transaction/write-log';
+import { CommitListener, RowImage, RowWrite, WriteLog } from '../transaction/write-log';
 import { Announcer, BURST_INTERVAL } from './announcer';
 import { Channel } from './channel';
 import { ComingCommits } from './coming-commits';
@@ -20,7 +19,7 @@ export interface HubSource {
 }
 
 /** Carries commits to live queries: this service's directly, and others' over the channel. */
-export class LiveHub implements DatabaseListener, FeedSource {
+export class LiveHub implements CommitListener, FeedSource {
   /** Whether the page has gone away, for now or for good. */
   hidden = false;
   readonly #host: Host;
@@ -91,6 +90,7 @@ export class LiveHub implements DatabaseListener, FeedSource {
     this.#announcer.report();
   }
 
+  /** Any row may have changed. With `here`, this connection did it, and other tabs do not know. */
   invalidate(here: boolean): void {
     if (here) this.#post(ANY_CHANGE);
     this.#invalidate(undefined, null, here);

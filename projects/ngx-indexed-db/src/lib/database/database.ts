@@ -5,21 +5,15 @@ import { Prepare } from '../store/operation';
 import { TransactionStore } from '../store/transaction-store';
 import { Environment } from '../transaction/environment';
 import { Transaction } from '../transaction/transaction';
-import { CommitListener } from '../transaction/write-log';
-import { CallBatch } from './call-batch';
-import { Body, CallbackJob } from './callback-job';
-import { Connection, IndexedDBStatus } from './connection';
-import { DatabaseInfo } from './database-info';
-import { Definition } from './definition';
-import { deliver } from './deliver';
-import { InfoJob } from './info-job';
-import { Scheduler } from './scheduler';
-
-/** What the layer above hears from a database. */
-export interface DatabaseListener extends CommitListener {
-  /** Any row may have changed. With `here`, this connection did it, and other tabs do not know. */
-  invalidate(here: boolean): void;
-}
+import { LiveHub } from '../live/live-hub';
+import { CallBatch } from '../scheduling/call-batch';
+import { Body, CallbackJob } from '../scheduling/callback-job';
+import { Connection, IndexedDBStatus } from '../connection/connection';
+import { DatabaseInfo } from '../scheduling/database-info';
+import { Definition } from '../schema/definition';
+import { deliver } from '../scheduling/deliver';
+import { InfoJob } from '../scheduling/info-job';
+import { Scheduler } from '../scheduling/scheduler';
 
 /** Stands for every store that the database has when the transaction starts. */
 export const ALL_STORES: readonly string[] = [];
@@ -37,7 +31,7 @@ export class Database {
   constructor(
     definition: Definition,
     readonly environment: Environment,
-    listener: DatabaseListener,
+    listener: LiveHub,
     status: (status: IndexedDBStatus) => void,
   ) {
     this.#connection = new Connection(definition, environment, {

@@ -1,14 +1,14 @@
 import { EMPTY, Observable } from 'rxjs';
 import { IndexedDBStatus } from '../connection/connection';
-import { Callback, checkNames, Database } from '../connection/database';
-import { Definition } from '../connection/definition';
+import { Callback, checkNames, Database } from './database';
+import { Definition } from '../schema/definition';
 import { readImages } from '../store/read-operations';
 import { Environment } from '../transaction/environment';
-import { Answer } from './answer';
-import { callbackAnswer } from './answers';
-import { LiveHub } from './live-hub';
-import { live } from './live-query';
-import { LiveStore } from './live-store';
+import { Answer } from '../live/answer';
+import { callbackAnswer } from '../live/answers';
+import { LiveHub } from '../live/live-hub';
+import { live } from '../live/live-query';
+import { LiveStore } from '../live/live-store';
 
 /** A database with live queries, tied to the life of the page. */
 export class LiveDatabase extends Database {

@@ -4,7 +4,7 @@ import { Environment } from '../transaction/environment';
 import { Failure } from '../transaction/task';
 import { Transaction } from '../transaction/transaction';
 import { CommitListener, WriteLog } from '../transaction/write-log';
-import { Connection, MAX_REOPENS } from './connection';
+import { Connection, MAX_REOPENS } from '../connection/connection';
 
 /** Work that needs a transaction. */
 export interface Job {
