@@ -4,7 +4,7 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** The folders of the library. Each may import only those after it. */
+/** The folders of the core. Each may import only those after it. */
 const LAYERS = [
   'angular',
   'database',
@@ -49,13 +49,13 @@ export default defineConfig(
     files: ['projects/**/*.html'],
     extends: [angular.configs.templateRecommended, angular.configs.templateAccessibility],
   },
-  LAYERS.slice(1).map((layer, i) => ({
-    files: [`projects/ngx-indexed-db/src/lib/${layer}/*.ts`],
+  LAYERS.map((layer, i) => ({
+    files: [`projects/ngx-indexed-db/core/src/${layer}/*.ts`],
     ignores: TESTS,
     rules: {
       'no-restricted-imports': [
         'error',
-        { patterns: ['@angular/*', ...LAYERS.slice(0, i + 1).map((above) => `../${above}/*`)] },
+        { patterns: ['@angular/*', ...LAYERS.slice(0, i).map((above) => `../${above}/*`)] },
       ],
       'no-restricted-globals': ['error', 'indexedDB', 'IDBKeyRange'],
     },

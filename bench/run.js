@@ -28,6 +28,7 @@ const { outputFiles } = await build({
   entryPoints: [join(import.meta.dirname, 'page/main.ts')],
   alias: {
     'ngx-indexed-db': built('ngx-indexed-db'),
+    'ngx-indexed-db/core': built('ngx-indexed-db-core'),
     'ngx-indexed-db/storage': built('ngx-indexed-db-storage'),
   },
   define: { ngDevMode: 'false', 'process.env.NODE_ENV': '"production"' },

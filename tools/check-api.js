@@ -5,7 +5,12 @@ import { ROOT } from './run.js';
 // Compares the built package with the reports in api/. With --update, rewrites them.
 const localBuild = process.argv.includes('--update');
 
-for (const entry of ['ngx-indexed-db', 'ngx-indexed-db-storage', 'ngx-indexed-db-testing']) {
+for (const entry of [
+  'ngx-indexed-db',
+  'ngx-indexed-db-core',
+  'ngx-indexed-db-storage',
+  'ngx-indexed-db-testing',
+]) {
   const types = join(ROOT, `dist/ngx-indexed-db/types/${entry}.d.ts`);
   const compilerOptions = {
     target: 'ES2022',

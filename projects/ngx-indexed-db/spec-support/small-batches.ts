@@ -1,5 +1,5 @@
 import { DatabaseDefinition } from 'ngx-indexed-db';
-import { DatabaseService } from '../src/lib/angular/database-service';
+import { DatabaseService } from '../src/database-service';
 import { backend, configure, Db, Loose } from './harness';
 
 /** A service that reads and writes in tiny batches, so that a few rows cross many batch borders. */

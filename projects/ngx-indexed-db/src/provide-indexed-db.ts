@@ -4,9 +4,13 @@ import {
   InjectionToken,
   makeEnvironmentProviders,
 } from '@angular/core';
-import { DatabaseDefinition, Definition } from '../schema/definition';
-import { DatabaseSchema } from '../schema/schema';
-import { IndexedDBError, invalidArgument } from '../errors';
+import {
+  DatabaseDefinition,
+  DatabaseSchema,
+  Definition,
+  IndexedDBError,
+  invalidArgument,
+} from 'ngx-indexed-db/core';
 import { createService } from './database-service';
 import { IndexedDBService } from './indexed-db-service';
 import { checkOptions, IndexedDBOptions } from './options';

@@ -1,6 +1,5 @@
 import { ModuleWithProviders, NgModule } from '@angular/core';
-import { DatabaseDefinition } from '../schema/definition';
-import { DatabaseSchema } from '../schema/schema';
+import { DatabaseDefinition, DatabaseSchema } from 'ngx-indexed-db/core';
 import { IndexedDBOptions } from './options';
 import { provideIndexedDB } from './provide-indexed-db';
 

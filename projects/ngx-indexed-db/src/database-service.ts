@@ -1,13 +1,17 @@
 import { DestroyRef, inject, Signal, signal } from '@angular/core';
 import { Observable } from 'rxjs';
-import type { Companion } from '../../../companion';
-import { IndexedDBStatus } from '../connection/connection';
-import { ALL_STORES, Callback } from '../database/database';
-import { DatabaseInfo } from '../scheduling/database-info';
-import { Definition, MigrationStep } from '../schema/definition';
-import { LiveDatabase } from '../database/live-database';
-import { LiveStore } from '../live/live-store';
-import { Environment } from '../transaction/environment';
+import type { Companion } from '../companion';
+import {
+  ALL_STORES,
+  Callback,
+  DatabaseInfo,
+  Definition,
+  Environment,
+  IndexedDBStatus,
+  LiveDatabase,
+  LiveStore,
+  MigrationStep,
+} from 'ngx-indexed-db/core';
 import { angularHost } from './angular-host';
 import { INDEXED_DB_BACKEND, isServer } from './backend';
 import { IndexedDBService } from './indexed-db-service';

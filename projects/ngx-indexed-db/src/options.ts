@@ -1,4 +1,4 @@
-import { invalidArgument, requireFunction } from '../errors';
+import { invalidArgument, requireFunction } from 'ngx-indexed-db/core';
 
 /** The options of {@link provideIndexedDB}. */
 export interface IndexedDBOptions {

@@ -1,5 +1,5 @@
 import { inject, InjectionToken, PLATFORM_ID } from '@angular/core';
-import { IndexedDBBackend } from '../transaction/environment';
+import { IndexedDBBackend } from 'ngx-indexed-db/core';
 
 /**
  * The IndexedDB implementation in use: the browser's own, or `null` where there is none. Provide it

@@ -1,10 +1,16 @@
 import { Signal } from '@angular/core';
 import { Observable } from 'rxjs';
-import { IndexedDBStatus } from '../connection/connection';
-import { DatabaseInfo } from '../scheduling/database-info';
-import { AnySchema, DatabaseSchema, IndexesOf, StoreName, StoresCallback } from '../schema/schema';
-import { Store } from '../live/live-store';
-import { Emitted } from '../transaction/follow';
+import {
+  AnySchema,
+  DatabaseInfo,
+  DatabaseSchema,
+  Emitted,
+  IndexedDBStatus,
+  IndexesOf,
+  Store,
+  StoreName,
+  StoresCallback,
+} from 'ngx-indexed-db/core';
 
 /**
  * One database. Everything it returns is cold: each subscription is one transaction, and

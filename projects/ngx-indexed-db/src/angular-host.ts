@@ -1,5 +1,5 @@
 import { ErrorHandler, inject, Injector, NgZone, PendingTasks, untracked } from '@angular/core';
-import { Host } from '../transaction/environment';
+import { Host } from 'ngx-indexed-db/core';
 
 /** Ties the core to Angular's zone, pending tasks and error handler. Needs an injection context. */
 export function angularHost(onError: ((error: unknown) => void) | undefined): Host {

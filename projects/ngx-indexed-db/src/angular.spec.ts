@@ -34,7 +34,7 @@ import {
   standard,
   until,
   withZone,
-} from '../../../spec-support/harness';
+} from '../spec-support/harness';
 
 const stable = () => TestBed.inject(ApplicationRef).whenStable();
 const injected = (definition) =>
