@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 
 /** The folders of the core. Each may import only those after it. */
 const LAYERS = [
-  'angular',
+  'features',
   'database',
   'live',
   'scheduling',

@@ -1,28 +1,9 @@
-import { DatabaseDefinition } from 'ngx-indexed-db';
-import { DatabaseService } from '../src/database-service';
+import { DatabaseDefinition, openDatabase } from 'ngx-indexed-db';
 import { backend, configure, Db, Loose } from './harness';
 
-/** A service that reads and writes in tiny batches, so that a few rows cross many batch borders. */
+/** A database that reads and writes in tiny batches, so that a few rows cross many batch borders. */
 export function withBatchSize(definition: DatabaseDefinition<Loose>, batchSize: number) {
   configure();
-  const host = {
-    outside: (work) => work(),
-    inside: (work) => work(),
-    busy: () => () => undefined,
-    report: fail,
-  };
-  const environment = {
-    database: definition.name,
-    backend: backend(),
-    keyGenerators: new Map(),
-    openTimeout: 10_000,
-    idleTimeout: 5_000,
-    durability: undefined,
-    host,
-    batchSize,
-  };
-  return DatabaseService.create(definition as any, environment, false) as unknown as {
-    db: Db;
-    destroy(): void;
-  };
+  const db = openDatabase(definition, { backend: backend(), onError: fail, batchSize } as object);
+  return { db: db as unknown as Db, destroy: () => db.destroy() };
 }

@@ -1,5 +1,7 @@
 import { ErrorHandler, inject, Injector, NgZone, PendingTasks, untracked } from '@angular/core';
-import { Host } from 'ngx-indexed-db/core';
+import { InternalDatabase } from 'ngx-indexed-db/core';
+
+type Host = InternalDatabase['wiring']['host'];
 
 /** Ties the core to Angular's zone, pending tasks and error handler. Needs an injection context. */
 export function angularHost(onError: ((error: unknown) => void) | undefined): Host {

@@ -1,117 +1,95 @@
-import { DestroyRef, inject, Signal, signal } from '@angular/core';
-import { Observable } from 'rxjs';
-import type { Companion } from '../companion';
 import {
-  ALL_STORES,
-  Callback,
+  computed,
+  DestroyRef,
+  effect,
+  inject,
+  isSignal,
+  Signal,
+  signal,
+  untracked,
+} from '@angular/core';
+import {
   DatabaseInfo,
-  Definition,
-  Environment,
+  IndexedDBError,
   IndexedDBStatus,
-  LiveDatabase,
-  LiveStore,
-  MigrationStep,
+  InternalDatabase,
+  Store,
 } from 'ngx-indexed-db/core';
+import { Observable } from 'rxjs';
 import { angularHost } from './angular-host';
 import { INDEXED_DB_BACKEND, isServer } from './backend';
 import { IndexedDBService } from './indexed-db-service';
 import { IndexedDBOptions } from './options';
+import { noteName } from './watched-names';
 
-const BATCH_SIZE = 1000;
+type Callback = (...stores: never) => unknown;
 
-/** Makes the service for a definition. It lives as long as the current injector. */
-export function createService(definition: Definition, options: IndexedDBOptions): IndexedDBService {
-  const { onError, openTimeout = 10_000, idleTimeout = 5_000, durability } = options;
-  const backend = inject(INDEXED_DB_BACKEND);
-  const environment: Environment = {
-    database: definition.name,
-    keyGenerators: definition.keyGenerators,
-    host: angularHost(onError),
-    batchSize: BATCH_SIZE,
-    backend,
-    openTimeout,
-    idleTimeout,
-    durability,
-  };
-  const { db, destroy } = DatabaseService.create(definition, environment, !backend && isServer());
-  inject(DestroyRef).onDestroy(destroy);
-  return db;
-}
-
-/** The abstract class holds the types, which would only be cast away here. */
-const Untyped = IndexedDBService as unknown as new () => object;
-
-/** The implementation of `IndexedDBService`. */
-export class DatabaseService extends Untyped {
+/** A database that lives as long as the current injector. */
+export class DatabaseService extends IndexedDBService {
   readonly status: Signal<IndexedDBStatus>;
-  readonly #database: LiveDatabase;
+  readonly #db: InternalDatabase;
 
-  private constructor(database: LiveDatabase, status: Signal<IndexedDBStatus>) {
+  constructor(definition: { readonly name: string }, options: IndexedDBOptions) {
     super();
-    this.#database = database;
-    this.status = status;
+    const backend = inject(INDEXED_DB_BACKEND);
+    const name = options.name ? options.name() : signal(definition.name);
+    if (!isSignal(name)) throw badName(definition.name);
+    const reported = signal<[name: unknown, status: IndexedDBStatus]>([undefined, 'closed']);
+    const db = (this.#db = new InternalDatabase(definition, {
+      ...options,
+      backend,
+      host: angularHost(options.onError),
+      silent: !backend && isServer(),
+      name: () => untracked(name),
+      onStatus: (status) => untracked(() => reported.set([name(), status])),
+      onWatch: () => noteName(name),
+    }));
+    // The effect comes a little after the change, and the status must not lag behind the name.
+    this.status = computed(() => (reported()[0] === name() ? reported()[1] : 'closed'));
+    db.standBehind(this);
+    db.refresh();
+    if (options.name) effect(() => (name(), db.refresh()));
+    inject(DestroyRef).onDestroy(() => db.destroy());
   }
 
-  static create(
-    definition: Definition,
-    environment: Environment,
-    onServer: boolean,
-  ): { db: IndexedDBService; destroy: () => void } {
-    const status = signal<IndexedDBStatus>(environment.backend ? 'closed' : 'unavailable');
-    const database = new LiveDatabase(definition, environment, status.set.bind(status), onServer);
-    const companion: Companion<IndexedDBService, MigrationStep> = {
-      steps: definition.steps,
-      environment,
-      fork: (name, steps) =>
-        DatabaseService.create(
-          new Definition(name, steps),
-          { ...environment, database: name },
-          onServer,
-        ),
-    };
-    const service = new DatabaseService(database, status.asReadonly());
-    Object.defineProperty(service, Symbol.for('ngx-indexed-db.companion'), { value: companion });
-    return {
-      db: service as unknown as IndexedDBService,
-      destroy: () => {
-        database.destroy();
-      },
-    };
+  openStore<T>(name: string, callback: Callback, mode?: string): Observable<T> {
+    return this.#db.openStore(name, callback, mode);
   }
 
-  openStore(name: string, callback: Callback, mode?: string): Observable<unknown> {
-    return this.openStores([name], callback, mode);
+  openStores<T>(names: readonly string[], callback: Callback, mode?: string): Observable<T> {
+    return this.#db.openStores(names, callback, mode);
   }
 
-  openStores(names: readonly string[], callback: Callback, mode?: string): Observable<unknown> {
-    return this.#database.transaction(names, callback, mode);
+  openAllStores<T>(callback: Callback, mode?: string): Observable<T> {
+    return this.#db.openAllStores(callback, mode);
   }
 
-  openAllStores(callback: Callback, mode?: string): Observable<unknown> {
-    return this.#database.transaction(ALL_STORES, callback, mode);
+  store<Row>(name: string): Store<Row> {
+    return this.#db.store(name);
   }
 
-  store(name: string): LiveStore {
-    return this.#database.store(String(name));
-  }
-
-  watch(names: string | readonly string[], callback: Callback): Observable<unknown> {
-    return this.#database.watch(names, callback);
+  watch<T>(names: string | readonly string[], callback: Callback): Observable<T> {
+    return this.#db.watch(names, callback);
   }
 
   databaseInfo(): Observable<DatabaseInfo> {
-    return this.#database.info();
+    return this.#db.databaseInfo();
   }
 
   flush(): Observable<undefined> {
-    return this.#database.flush();
+    return this.#db.flush();
   }
 
   closeDatabase(): Observable<undefined> {
-    return this.#database.close();
+    return this.#db.closeDatabase();
   }
 
   deleteDatabase(): Observable<undefined> {
-    return this.#database.delete();
+    return this.#db.deleteDatabase();
   }
+}
+
+export function badName(database: string): IndexedDBError {
+  const message = 'name must be a function that returns a signal, such as () => inject(Auth).name.';
+  return new IndexedDBError('invalid-argument', message, { database });
 }

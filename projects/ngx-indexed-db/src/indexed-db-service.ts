@@ -3,6 +3,7 @@ import { Observable } from 'rxjs';
 import {
   AnySchema,
   DatabaseInfo,
+  DatabaseOperations,
   DatabaseSchema,
   Emitted,
   IndexedDBStatus,
@@ -26,7 +27,9 @@ import {
  *   .subscribe((key) => console.log('committed', key));
  * ```
  */
-export abstract class IndexedDBService<Schema extends DatabaseSchema<Schema> = AnySchema> {
+export abstract class IndexedDBService<
+  Schema extends DatabaseSchema<Schema> = AnySchema,
+> implements DatabaseOperations<Schema> {
   /** The state of the connection. */
   abstract readonly status: Signal<IndexedDBStatus>;
 

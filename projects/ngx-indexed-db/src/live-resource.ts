@@ -12,6 +12,7 @@ import {
 } from '@angular/core';
 import { Observable, Subscription, throwError } from 'rxjs';
 import { isServer } from './backend';
+import { collectNames, WatchedNames } from './watched-names';
 
 /** The options of {@link liveResource}. */
 export interface LiveResourceOptions<T> {
@@ -19,6 +20,14 @@ export interface LiveResourceOptions<T> {
   readonly defaultValue?: T;
   /** The injector that the resource ends with. Needed outside an injection context. */
   readonly injector?: Injector;
+  /** Whether the old value stays while the next one loads. Default: `true`. */
+  readonly keepPrevious?: boolean;
+}
+
+/** What {@link liveResource} gives. */
+export interface LiveResource<T> extends Resource<T> {
+  /** Runs the function and subscribes again, also after an error. Returns false while idle. */
+  reload(): boolean;
 }
 
 type Snapshot<T> =
@@ -28,6 +37,8 @@ type Snapshot<T> =
 /** One subscription to what the function gave. */
 interface Attempt<T> {
   readonly values: Observable<T>;
+  readonly names: WatchedNames;
+  readonly reloads: number;
   subscription?: Subscription;
 }
 
@@ -43,32 +54,39 @@ interface Attempt<T> {
 export function liveResource<T>(
   source: () => Observable<T> | undefined,
   options: LiveResourceOptions<NoInfer<T>> & { readonly defaultValue: NoInfer<T> },
-): Resource<T>;
+): LiveResource<T>;
 /** A live query as an Angular `Resource`, whose value is `undefined` before the first answer. */
 export function liveResource<T>(
   source: () => Observable<T> | undefined,
   options?: LiveResourceOptions<NoInfer<T>>,
-): Resource<T | undefined>;
+): LiveResource<T | undefined>;
 export function liveResource<T>(
   source: () => Observable<T> | undefined,
-  { defaultValue, injector }: LiveResourceOptions<T> = {},
-): Resource<T | undefined> {
+  { defaultValue, injector, keepPrevious = true }: LiveResourceOptions<T> = {},
+): LiveResource<T | undefined> {
   if (!injector) assertInInjectionContext(liveResource);
   injector ??= inject(Injector);
   const idle: Snapshot<T> = { status: 'idle', value: defaultValue };
   const active = signal(!isServer(injector.get(PLATFORM_ID, null)));
   const latest = signal<{ from?: Attempt<T>; snapshot: Snapshot<T> }>({ snapshot: idle });
+  const reloads = signal(0);
   const wanted = computed(
     (): Attempt<T> | undefined => {
+      const attempt = { names: new Map(), reloads: reloads() };
       try {
-        const values = active() ? source() : undefined;
-        return values && { values };
+        const values = active() ? collectNames(attempt.names, source) : undefined;
+        return values && { ...attempt, values };
       } catch (error) {
-        return { values: throwError(() => error) };
+        return { ...attempt, values: throwError(() => error) };
       }
     },
     // The same Observable again is tried anew only if it has ended.
-    { equal: (old, next) => old?.values === next?.values && !old?.subscription?.closed },
+    {
+      equal: (old, next) =>
+        old?.values === next?.values &&
+        old?.reloads === next?.reloads &&
+        !old?.subscription?.closed,
+    },
   );
 
   effect(
@@ -102,12 +120,20 @@ export function liveResource<T>(
     });
   });
 
-  return toResource(() => {
+  const resource = toResource(() => {
     const { from, snapshot } = latest();
     if (!wanted()) return idle;
     if (from === wanted()) return snapshot;
-    return { status: 'loading', value: 'value' in snapshot ? snapshot.value : defaultValue };
+    // One user's rows must not stay on the screen while the next one's load.
+    const kept = keepPrevious && [...(from?.names ?? [])].every(([name, was]) => name() === was);
+    return {
+      status: 'loading',
+      value: kept && 'value' in snapshot ? snapshot.value : defaultValue,
+    };
   });
+  const reload = (): boolean =>
+    untracked(() => !!wanted() && (reloads.update((count) => count + 1), true));
+  return Object.assign(resource, { reload });
 }
 
 /** Angular's own `resourceFromSnapshots` does this, but 21.0 does not have it. */

@@ -1,27 +1,16 @@
-import { invalidArgument, requireFunction } from 'ngx-indexed-db/core';
+import { Signal } from '@angular/core';
+import { DatabaseOptions } from 'ngx-indexed-db/core';
 
 /** The options of {@link provideIndexedDB}. */
-export interface IndexedDBOptions {
-  /** Takes failures that no subscriber is left to hear. Default: Angular's `ErrorHandler`. */
-  readonly onError?: (error: unknown) => void;
-  /** How long opening or deleting may wait, not counting migrations, in ms. Default: 10 000. */
-  readonly openTimeout?: number;
-  /** How long a transaction may wait for its callback, in ms. Default: 5 000. */
-  readonly idleTimeout?: number;
-  /** Whether a commit waits for the disk (`'strict'`). Default: the browser's choice. */
-  readonly durability?: IDBTransactionDurability;
-}
-
-export function checkOptions(options: IndexedDBOptions): void {
-  const { onError, durability = 'default' } = options;
-  if (onError !== undefined) requireFunction('onError', onError);
-  for (const name of ['openTimeout', 'idleTimeout'] as const) {
-    const value = options[name];
-    if (value !== undefined && !(typeof value === 'number' && value > 0)) {
-      throw invalidArgument(name, 'a positive number', value);
-    }
-  }
-  if (!['default', 'strict', 'relaxed'].includes(durability)) {
-    throw invalidArgument('durability', 'default, strict or relaxed', durability);
-  }
+export interface IndexedDBOptions extends DatabaseOptions {
+  /**
+   * Gives a signal of the database's name, for a database for each user. It runs once, in the
+   * injection context. While the signal is `undefined`, there is no database.
+   *
+   * @example
+   * ```ts
+   * provideIndexedDB(appDatabase, { name: () => inject(Auth).databaseName });
+   * ```
+   */
+  readonly name?: () => Signal<string | undefined>;
 }

@@ -7,25 +7,22 @@ import {
 import {
   DatabaseDefinition,
   DatabaseSchema,
-  Definition,
   IndexedDBError,
-  invalidArgument,
+  InternalDatabase,
 } from 'ngx-indexed-db/core';
-import { createService } from './database-service';
+import { badName, DatabaseService } from './database-service';
 import { IndexedDBService } from './indexed-db-service';
-import { checkOptions, IndexedDBOptions } from './options';
+import { IndexedDBOptions } from './options';
 
 type ServiceToken = InjectionToken<IndexedDBService>;
 
 /** The tokens of the databases that one injector provides, in order. */
 const PROVIDED = new InjectionToken<ServiceToken[]>('IndexedDB databases');
 
-const tokens = new WeakMap<Definition, ServiceToken>();
+const tokens = new WeakMap<object, ServiceToken>();
 
-function tokenFor(definition: unknown): ServiceToken {
-  if (!(definition instanceof Definition)) {
-    throw invalidArgument('A definition', 'from connection()', definition);
-  }
+function tokenFor(given: unknown, options?: IndexedDBOptions): ServiceToken {
+  const definition = InternalDatabase.check(given, options);
   const token = tokens.get(definition) ?? new InjectionToken(`IndexedDB "${definition.name}"`);
   tokens.set(definition, token);
   return token;
@@ -43,12 +40,13 @@ export function provideIndexedDB<Schema extends DatabaseSchema<Schema>>(
   definition: DatabaseDefinition<Schema>,
   options: IndexedDBOptions = {},
 ): EnvironmentProviders {
-  const token = tokenFor(definition);
-  checkOptions(options);
+  const token = tokenFor(definition, options);
+  if (options.name !== undefined && typeof options.name !== 'function')
+    throw badName(definition.name);
   return makeEnvironmentProviders([
     {
       provide: token,
-      useFactory: () => createService(definition as unknown as Definition, options),
+      useFactory: () => new DatabaseService(definition, options),
     },
     { provide: PROVIDED, useValue: token, multi: true },
     { provide: IndexedDBService, useFactory: () => inject(inject(PROVIDED)[0]) },

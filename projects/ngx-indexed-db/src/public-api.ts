@@ -3,14 +3,18 @@ export { IndexedDBModule } from './indexed-db-module';
 export { IndexedDBService } from './indexed-db-service';
 export { liveResource } from './live-resource';
 export { injectIndexedDB, provideIndexedDB } from './provide-indexed-db';
-export { connection, IndexedDBError, keyValue } from 'ngx-indexed-db/core';
+export { connection, IndexedDBError, keyValue, openDatabase } from 'ngx-indexed-db/core';
 
-export type { LiveResourceOptions } from './live-resource';
+export type { LiveResource, LiveResourceOptions } from './live-resource';
 export type { IndexedDBOptions } from './options';
 export type {
   AnyIndexes,
   AnySchema,
+  Database,
   DatabaseDefinition,
+  DatabaseOperations,
+  DatabaseOptions,
+  OpenDatabaseOptions,
   DatabaseInfo,
   DatabaseSchema,
   EachOptions,

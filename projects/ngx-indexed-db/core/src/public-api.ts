@@ -1,6 +1,8 @@
+export { openDatabase } from './database/open-database';
 export { connection } from './schema/definition';
 export { IndexedDBError } from './errors';
 export { keyValue } from './store/key-value';
+
 export type { IndexedDBStatus } from './connection/connection';
 export type { DatabaseInfo, StoreInfo } from './scheduling/database-info';
 export type { DatabaseDefinition, Migration, MigrationStep } from './schema/definition';
@@ -28,14 +30,9 @@ export type {
 } from './store/store-operations';
 export type { IndexedDBBackend } from './transaction/environment';
 export type { Emitted } from './transaction/follow';
+export type { Database, DatabaseOperations } from './database/database';
+export type { OpenDatabaseOptions } from './database/open-database';
+export type { DatabaseOptions } from './database/options';
 
-// What the Angular adapter is built on.
-export { Definition } from './schema/definition';
-export { invalidArgument } from './errors';
-export type { Host } from './transaction/environment';
-export { requireFunction } from './errors';
-export { ALL_STORES } from './database/database';
-export type { Callback } from './database/database';
-export { LiveDatabase } from './database/live-database';
-export { LiveStore } from './live/live-store';
-export type { Environment } from './transaction/environment';
+// For the other entry points of this package alone, and outside the promise of compatibility.
+export { InternalDatabase } from './database/internal-database';

@@ -1,6 +1,5 @@
-import { IndexedDBError, IndexedDBService, MigrationStep, ObjectStore } from 'ngx-indexed-db';
+import { IndexedDBError, InternalDatabase, ObjectStore } from 'ngx-indexed-db/core';
 import { Observable } from 'rxjs';
-import type { Companion } from '../../companion';
 
 /** How far an export or import has come. */
 export interface BackupProgress {
@@ -12,8 +11,9 @@ export interface BackupProgress {
 
 /** What an export or import works with. */
 export interface BackupTask {
-  readonly db: IndexedDBService;
-  readonly companion: Companion<IndexedDBService, MigrationStep>;
+  readonly db: InternalDatabase;
+  /** The database's name when the work began. Call `db` at once, while it still has that name. */
+  readonly name: string;
   /** Tells the caller how far the work is. Throws if the work only reads and is no longer wanted. */
   readonly progress: (rows: number, fraction: number) => void;
 }
@@ -29,18 +29,17 @@ export function backupTask<T>(
   work: (task: BackupTask) => Promise<T>,
 ): Observable<T> {
   return new Observable((subscriber) => {
-    if (!(service instanceof IndexedDBService)) {
-      throw new IndexedDBError('invalid-argument', 'Pass the injected database service first.');
+    const db = InternalDatabase.of(service);
+    if (!db) {
+      throw new IndexedDBError(
+        'invalid-argument',
+        'Pass the database first: the injected service, or what openDatabase() gave.',
+      );
     }
     if (typeof options !== 'object' || Array.isArray(options)) {
       throw new IndexedDBError('invalid-argument', 'Pass the options as an object.');
     }
-    const db = service as IndexedDBService;
-    const companion = Reflect.get(
-      db,
-      Symbol.for('ngx-indexed-db.companion'),
-    ) as BackupTask['companion'];
-    const { host, database } = companion.environment;
+    const { host, database } = db.engine.environment;
     const progress = (rows: number, fraction: number): void => {
       if (subscriber.closed && !writes) throw new IndexedDBError('aborted', 'Unsubscribed.');
       if (options.onProgress) host.inside(() => options.onProgress?.({ rows, fraction }));
@@ -54,7 +53,7 @@ export function backupTask<T>(
     const idle = host.busy();
     void host.outside(async () => {
       try {
-        const value = await work({ db, companion, progress });
+        const value = await work({ db, name: database, progress });
         host.inside(() => {
           subscriber.next(value);
           subscriber.complete();
@@ -71,6 +70,6 @@ export function backupTask<T>(
 }
 
 /** The database's version. With no store there is no transaction to ask, so the definition tells. */
-export function versionOf(stores: readonly ObjectStore[], { companion }: BackupTask): number {
-  return stores.at(0)?.native.transaction.db.version ?? companion.steps.at(-1)?.[0] ?? 1;
+export function versionOf(stores: readonly ObjectStore[], { db }: BackupTask): number {
+  return stores.at(0)?.native.transaction.db.version ?? (db.definition.version || 1);
 }

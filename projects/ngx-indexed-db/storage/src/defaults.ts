@@ -1,3 +1,4 @@
+import { ObjectStore } from 'ngx-indexed-db/core';
 import { lastValueFrom } from 'rxjs';
 import { BackupRow } from './backup-reader';
 import { BackupTask } from './backup-task';
@@ -29,7 +30,7 @@ export class Defaults {
   static async find(task: BackupTask, version: number, held: readonly string[]): Promise<Defaults> {
     const run = (): Promise<Contents> =>
       withScratch(task, version, async (older, migrated) => {
-        const clear = older.openAllStores((...stores) => {
+        const clear = older.openAllStores((...stores: ObjectStore[]) => {
           for (const store of stores) if (held.includes(store.native.name)) store.clear();
         });
         await lastValueFrom(clear);

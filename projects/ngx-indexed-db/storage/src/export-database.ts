@@ -1,11 +1,11 @@
 import {
   DatabaseSchema,
   IndexedDBError,
-  IndexedDBService,
+  DatabaseOperations,
   ObjectStore,
   StoreName,
   StoreRecord,
-} from 'ngx-indexed-db';
+} from 'ngx-indexed-db/core';
 import { lastValueFrom, Observable } from 'rxjs';
 import { BackupProgress, backupTask, BackupTask, versionOf } from './backup-task';
 import { Footer, FORMAT, FORMAT_VERSION, Header, MAX_LINE_LENGTH, StoreHeader } from './format';
@@ -32,7 +32,7 @@ const PIECE_LENGTH = 2 ** 18;
  * ```
  */
 export function exportDatabase<Schema extends DatabaseSchema<Schema>>(
-  db: IndexedDBService<Schema>,
+  db: DatabaseOperations<Schema>,
   options: ExportOptions<StoreName<Schema>> = {},
 ): Observable<Blob> {
   return backupTask(db, options, false, (task) => {
@@ -42,8 +42,8 @@ export function exportDatabase<Schema extends DatabaseSchema<Schema>>(
     const unique = Array.isArray(names) ? [...new Set<string>(names)] : names;
     return lastValueFrom(
       unique
-        ? task.db.openStores(unique, write, 'readonly')
-        : task.db.openAllStores(write, 'readonly'),
+        ? task.db.openStores<Blob>(unique, write, 'readonly')
+        : task.db.openAllStores<Blob>(write, 'readonly'),
     ).catch((error: unknown) => {
       throw isUnreadable(error) ? unreadable(error.cause, error.store, place.position) : error;
     });
@@ -56,11 +56,11 @@ async function writeBackup(
   task: BackupTask,
   place: { position: number },
 ): Promise<Blob> {
-  const { companion, progress } = task;
+  const { progress } = task;
   const header: Header = {
     format: FORMAT,
     formatVersion: FORMAT_VERSION,
-    database: companion.environment.database,
+    database: task.name,
     version: versionOf(stores, task),
     stores: stores.map((store) => describe(store.native)),
   };

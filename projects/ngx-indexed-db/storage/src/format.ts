@@ -1,4 +1,4 @@
-import { IndexedDBError } from 'ngx-indexed-db';
+import { IndexedDBError } from 'ngx-indexed-db/core';
 
 export const FORMAT = 'ngx-indexed-db backup';
 export const FORMAT_VERSION = 1;

@@ -1,4 +1,4 @@
-import { DatabaseSchema, IndexedDBError, IndexedDBService } from 'ngx-indexed-db';
+import { DatabaseSchema, IndexedDBError, DatabaseOperations } from 'ngx-indexed-db/core';
 import { Observable } from 'rxjs';
 import { Backup, openBackup } from './backup-reader';
 import { BackupProgress, backupTask, BackupTask, versionOf } from './backup-task';
@@ -31,7 +31,7 @@ export interface ImportResult {
  * ```
  */
 export function importDatabase<Schema extends DatabaseSchema<Schema>>(
-  db: IndexedDBService<Schema>,
+  db: DatabaseOperations<Schema>,
   blob: Blob,
   options: ImportOptions = {},
 ): Observable<ImportResult> {

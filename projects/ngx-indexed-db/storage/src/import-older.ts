@@ -1,4 +1,4 @@
-import { IndexedDBError, IndexedDBService } from 'ngx-indexed-db';
+import { IndexedDBError, InternalDatabase } from 'ngx-indexed-db/core';
 import { lastValueFrom } from 'rxjs';
 import { Backup, Batch } from './backup-reader';
 import { BackupTask } from './backup-task';
@@ -17,7 +17,7 @@ export async function importOlder(
 ): Promise<number> {
   const { version, stores } = backup.header;
   const held = stores.map(({ name }) => name);
-  if (!task.companion.steps.some(([step]) => step <= version)) {
+  if (!task.db.definition.steps.some(([step]) => step <= version)) {
     throw invalidBackup(`The backup is of version ${version}, before the first migration.`);
   }
 
@@ -59,7 +59,7 @@ export async function importOlder(
 function load(
   task: BackupTask,
   backup: Backup,
-  older: IndexedDBService,
+  older: InternalDatabase,
   defaults: Defaults,
 ): Promise<string[]> {
   const held = backup.header.stores.map(({ name }) => name);
@@ -80,7 +80,7 @@ function load(
 
 /** Whether the migrations moved any of the backup's data into a store that it does not hold. */
 async function gotBackupData(
-  db: IndexedDBService,
+  db: InternalDatabase,
   store: string,
   defaults: Defaults,
 ): Promise<boolean> {
@@ -92,7 +92,7 @@ async function gotBackupData(
   return false;
 }
 
-async function* readStores(db: IndexedDBService, names: readonly string[]): AsyncGenerator<Batch> {
+async function* readStores(db: InternalDatabase, names: readonly string[]): AsyncGenerator<Batch> {
   let total = 0;
   let done = 0;
   for (const name of names) total += await lastValueFrom(db.store(name).count());

@@ -1,4 +1,4 @@
-import { IndexedDBError, IndexedDBService, keyValue, ObjectStore } from 'ngx-indexed-db';
+import { IndexedDBError, InternalDatabase, keyValue, ObjectStore } from 'ngx-indexed-db/core';
 import { lastValueFrom } from 'rxjs';
 import { BackupRow, Batch } from './backup-reader';
 import { BackupTask } from './backup-task';
@@ -23,17 +23,17 @@ export interface Plan {
  * whatever is subscribed later takes effect later.
  */
 export async function inTransaction<T>(
-  db: IndexedDBService,
+  db: InternalDatabase,
   work: (stores: Stores) => Promise<T>,
 ): Promise<T> {
   let running: Promise<T> | undefined;
   try {
-    return (await lastValueFrom(
-      db.openAllStores((...stores) => {
+    return await lastValueFrom(
+      db.openAllStores<T>((...stores: ObjectStore[]) => {
         running = work(new Map(stores.map((store) => [store.native.name, store])));
         return patiently(stores.at(0), running);
       }),
-    )) as T;
+    );
   } catch (error) {
     // The work has to clean up first, and its own error knows the line.
     await running?.catch((own: unknown) => {

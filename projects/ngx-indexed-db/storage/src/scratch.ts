@@ -1,43 +1,44 @@
-import { IndexedDBError, IndexedDBService } from 'ngx-indexed-db';
+import { IndexedDBError, InternalDatabase } from 'ngx-indexed-db/core';
 import { lastValueFrom } from 'rxjs';
 import { BackupTask } from './backup-task';
 
 /** Without Web Locks, a scratch database counts as left behind at this age, in ms. */
 const ABANDONED_AFTER = 24 * 60 * 60 * 1000;
 
-const prefixOf = ({ companion }: BackupTask): string =>
-  `${companion.environment.database} (import) `;
+const prefixOf = ({ name }: BackupTask): string => `${name} (import) `;
 const locks = (): LockManager | undefined =>
   (globalThis.navigator as Partial<Navigator> | undefined)?.locks;
 
 /**
- * Lends `work` one throwaway database through two services: `older` stops at `version`, and using
+ * Lends `work` one throwaway database through two connections: `older` stops at `version`, and using
  * `current` after it runs the remaining migrations.
  */
 export function withScratch<T>(
   task: BackupTask,
   version: number,
-  work: (older: IndexedDBService, current: IndexedDBService) => Promise<T>,
+  work: (older: InternalDatabase, current: InternalDatabase) => Promise<T>,
 ): Promise<T> {
-  const { companion } = task;
+  const { definition, wiring } = task.db;
   const name = `${prefixOf(task)}${Date.now()} ${Math.random().toString(36).slice(2)}`;
   const use = async (): Promise<T> => {
-    const older = companion.fork(
-      name,
-      companion.steps.filter(([target]) => target <= version),
-    );
+    const open = (steps: typeof definition.steps): InternalDatabase =>
+      new InternalDatabase(definition.withSteps(steps), {
+        ...wiring,
+        name: () => name,
+        onStatus: undefined,
+      });
+    const older = open(definition.steps.filter(([target]) => target <= version));
     // If the database vanishes, it must not come back empty and pass for the backup.
-    const current = companion.fork(
-      name,
-      companion.steps.map(([target, step]) => [target, target > version ? step : vanished]),
+    const current = open(
+      definition.steps.map(([target, step]) => [target, target > version ? step : vanished]),
     );
     try {
-      return await work(older.db, current.db);
+      return await work(older, current);
     } finally {
       older.destroy();
       // The import's own outcome stands.
-      await lastValueFrom(current.db.deleteDatabase()).catch((error: unknown) => {
-        companion.environment.host.report(error);
+      await lastValueFrom(current.deleteDatabase()).catch((error: unknown) => {
+        wiring.host.report(error);
       });
       current.destroy();
     }
@@ -52,7 +53,7 @@ function vanished(): never {
 
 /** Removes the scratch databases of tabs that were closed in the middle of an import. */
 export async function removeAbandoned(task: BackupTask): Promise<void> {
-  const factory: Partial<IDBFactory> | undefined = task.companion.environment.backend?.indexedDB;
+  const factory: Partial<IDBFactory> | undefined = task.db.wiring.backend?.indexedDB;
   const prefix = prefixOf(task);
   for (const { name } of (await factory?.databases?.()) ?? []) {
     if (!name?.startsWith(prefix)) continue;

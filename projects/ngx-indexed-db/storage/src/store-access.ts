@@ -1,4 +1,4 @@
-import { IndexedDBError, ObjectStore, StoreOperations, StoreRecord } from 'ngx-indexed-db';
+import { IndexedDBError, ObjectStore, StoreOperations, StoreRecord } from 'ngx-indexed-db/core';
 import { from, lastValueFrom, Observable, throwError, timeout } from 'rxjs';
 
 const BATCH_SIZE = 500;

@@ -1,4 +1,5 @@
 import { IndexedDBBackend } from 'ngx-indexed-db';
+import { InternalDatabase } from 'ngx-indexed-db/core';
 import { Faults } from './faults';
 import { abortWith, eventLike, FaultInjector } from './faulty-transaction';
 
@@ -14,6 +15,8 @@ export class TestBackend implements IndexedDBBackend {
   readonly indexedDB: IDBFactory;
   readonly IDBKeyRange: typeof IDBKeyRange;
   readonly faults = new Faults();
+  /** The databases that run on this backend, whichever injector provides them. */
+  readonly databases: InternalDatabase[] = [];
   readonly #factory: IDBFactory;
   readonly #prefix: string;
   readonly #names = new Set<string>();
@@ -34,6 +37,10 @@ export class TestBackend implements IndexedDBBackend {
           name?.startsWith(prefix) ? [{ name: name.slice(prefix.length), version }] : [],
         ),
     };
+  }
+
+  adopt(db: InternalDatabase): void {
+    this.databases.push(db);
   }
 
   /** Drops connections as a browser does: running transactions roll back, then `close` fires. */
@@ -100,7 +107,7 @@ export class TestBackend implements IndexedDBBackend {
     const request = this.#factory.open(this.#prefix + name, version);
     request.addEventListener('upgradeneeded', (event) => {
       const transaction = request.transaction!;
-      const { running, injector } = this.#adopt(request.result, name, event);
+      const { running, injector } = this.#instrument(request.result, name, event);
       track(transaction, running);
       injector.inject(transaction, !event.oldVersion);
       // An upgrade that is rolled back closes its connection, with no call and no event.
@@ -116,7 +123,7 @@ export class TestBackend implements IndexedDBBackend {
       abortWith(transaction, failure);
     });
     request.addEventListener('success', (event) => {
-      this.#adopt(request.result, name, event);
+      this.#instrument(request.result, name, event);
     });
     return request;
   }
@@ -127,7 +134,7 @@ export class TestBackend implements IndexedDBBackend {
     if (handle) this.#removeIfUnused(handle.name);
   }
 
-  #adopt(db: IDBDatabase, name: string, event: Event): Handle {
+  #instrument(db: IDBDatabase, name: string, event: Event): Handle {
     const known = this.#handles.get(db);
     if (known) return known;
     const close = db.close.bind(db);

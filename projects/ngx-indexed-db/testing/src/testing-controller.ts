@@ -6,9 +6,10 @@ import {
   IndexedDBService,
   injectIndexedDB,
   MigrationStep,
+  openDatabase,
 } from 'ngx-indexed-db';
+import { InternalDatabase } from 'ngx-indexed-db/core';
 import { lastValueFrom } from 'rxjs';
-import type { Companion } from '../../companion';
 import { FailingStep } from './faults';
 import { TestBackend } from './test-backend';
 
@@ -48,9 +49,12 @@ export class IndexedDBTestingController {
 
   /** Deletes the data and forgets the planned faults. */
   async reset(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): Promise<void> {
-    this.#backend.heal(definition?.name);
-    await this.#use(definition, (db) => lastValueFrom(db.deleteDatabase()));
-    if (!definition) await this.#backend.deleteAll();
+    this.#backend.heal(this.#nameOf(definition));
+    if (definition) return this.#use(definition, (db) => lastValueFrom(db.deleteDatabase()));
+    if (this.#find()?.wiring.name() !== undefined) {
+      await this.#use(definition, (db) => lastValueFrom(db.deleteDatabase()));
+    }
+    await this.#backend.deleteAll();
   }
 
   /** Leaves the database as the release at `version` would have. The next use migrates it. */
@@ -60,12 +64,9 @@ export class IndexedDBTestingController {
     definition?: Pick<DatabaseDefinition, 'name' | 'version'>,
   ): Promise<void> {
     return this.#use(definition, async (db) => {
-      const companion = Reflect.get(db, Symbol.for('ngx-indexed-db.companion')) as Companion<
-        typeof db,
-        MigrationStep
-      >;
-      const { steps, environment } = companion;
-      const [lowest, highest] = [steps.at(0)?.[0] ?? 1, steps.at(-1)?.[0] ?? 0];
+      const { steps, version: highest } = db.definition;
+      const { database } = db.engine.environment;
+      const lowest = steps.at(0)?.[0] ?? 1;
       if (!Number.isInteger(version) || version < lowest || version > highest) {
         const message = `The version must be from ${lowest} to ${highest}, not ${version}.`;
         throw new IndexedDBError('invalid-argument', message);
@@ -77,12 +78,12 @@ export class IndexedDBTestingController {
         }
       };
       await lastValueFrom(db.deleteDatabase());
-      const older = companion.fork(environment.database, [
-        ...steps.filter(([step]) => step <= version),
-        [version, seed],
-      ]);
+      const older = new InternalDatabase(
+        db.definition.withSteps([...steps.filter(([step]) => step <= version), [version, seed]]),
+        { ...db.wiring, name: () => database, onStatus: undefined },
+      );
       try {
-        await lastValueFrom(older.db.databaseInfo());
+        await lastValueFrom(older.databaseInfo());
       } finally {
         older.destroy();
       }
@@ -98,33 +99,73 @@ export class IndexedDBTestingController {
     code?: IndexedDBErrorCode,
     definition?: Pick<DatabaseDefinition, 'name' | 'version'>,
   ): void {
-    this.#backend.faults.plan(step, code, definition?.name);
+    this.#backend.faults.plan(step, code, this.#nameOf(definition));
   }
 
   /** Makes the next open never answer, so that it ends in `timeout`. */
   hangNextOpen(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): void {
-    this.#backend.faults.plan('hang', undefined, definition?.name);
+    this.#backend.faults.plan('hang', undefined, this.#nameOf(definition));
   }
 
   /** Drops the open connection, as a browser may. Running transactions roll back. */
   loseConnection(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): void {
-    this.#backend.loseConnections(definition?.name);
+    this.#backend.loseConnections(this.#nameOf(definition));
+  }
+
+  /** The database of the TestBed's own injector, or else the latest that a child injector has made. */
+  #find(definition?: object): InternalDatabase | undefined {
+    const inChild = this.#backend.databases
+      .filter((db) => db.wiring.onStatus && db.definition === (definition ?? db.definition))
+      .at(-1);
+    try {
+      return (
+        InternalDatabase.of(
+          runInInjectionContext(this.#injector, () =>
+            definition
+              ? injectIndexedDB(definition as DatabaseDefinition)
+              : inject(IndexedDBService, { optional: true }),
+          ),
+        ) ?? inChild
+      );
+    } catch (error) {
+      if (error instanceof IndexedDBError && /is not provided/.test(error.message)) return inChild;
+      throw error;
+    }
+  }
+
+  #nameOf(definition: Pick<DatabaseDefinition, 'name'> | undefined): string | undefined {
+    const db = definition && 'upgradeDatabase' in definition && this.#find(definition);
+    return db ? db.engine.environment.database : definition?.name;
   }
 
   /** Works past the planned faults, and leaves a closed connection closed for them to hit. */
-  async #use<T>(definition: unknown, work: (db: IndexedDBService) => Promise<T>): Promise<T> {
-    const db = runInInjectionContext<IndexedDBService>(this.#injector, () =>
-      definition ? injectIndexedDB(definition as DatabaseDefinition) : inject(IndexedDBService),
-    );
+  async #use<T>(
+    definition: Pick<DatabaseDefinition, 'name'> | undefined,
+    work: (db: InternalDatabase) => Promise<T>,
+  ): Promise<T> {
+    const provided = this.#find(definition);
+    if (!provided && !definition) {
+      const message =
+        'No database has been provided yet. Pass its definition as the last argument.';
+      throw new IndexedDBError('invalid-argument', message);
+    }
+    // The route or component that provides it may not exist yet.
+    const db =
+      provided ??
+      InternalDatabase.of(
+        openDatabase(definition as DatabaseDefinition, { backend: this.#backend }),
+      )!;
+    const { engine } = db;
     // What the application has started must still meet its faults.
     await lastValueFrom(db.flush());
-    const wasClosed = db.status() !== 'open';
+    const wasClosed = engine.status !== 'open';
     this.#backend.faults.suspended++;
     try {
       return await work(db);
     } finally {
       this.#backend.faults.suspended--;
-      if (wasClosed) await lastValueFrom(db.closeDatabase());
+      if (wasClosed) await lastValueFrom(engine.close());
+      if (!provided) db.destroy();
     }
   }
 }

@@ -49,7 +49,8 @@ export class Connection {
   }
 
   open(done: Done): void {
-    const { name, version } = this.#definition;
+    const { version } = this.#definition;
+    const { database: name } = this.#environment;
     if (this.#status === 'closed') this.#setStatus('opening');
     this.#requester.send(
       (factory) => (version ? factory.open(name, version) : factory.open(name)),
@@ -88,7 +89,7 @@ export class Connection {
    * failed. An upgrade can, so one goes first to wait for the other connections.
    */
   delete(done: Done): void {
-    const { name } = this.#definition;
+    const { database: name } = this.#environment;
     this.close();
     this.#requester.send(
       (factory) => factory.open(name, BEFORE_DELETION),
@@ -167,7 +168,7 @@ export class Connection {
       hasCode(error, code),
     );
     this.#setStatus(lasting ?? 'closed');
-    done(toError(error, { database: this.#definition.name }));
+    done(toError(error, { database: this.#environment.database }));
   }
 
   #setStatus(status: IndexedDBStatus): void {

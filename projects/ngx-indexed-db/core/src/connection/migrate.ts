@@ -28,7 +28,7 @@ export function migrate(
   const run = <T>(store: string, prepare: Prepare<T>): ReturnType<TransactionRunner['run']> =>
     new TransactionRunner(new StoreContext(transaction, store)).run(prepare);
   const migration = {
-    store: (name: string) => new TransactionStore(transaction, name),
+    store: (name: string) => new TransactionStore(new StoreContext(transaction, name)),
     rebuildStore: (name: string, ...rest: Parameters<typeof rebuildStore>) =>
       run(name, () => rebuildStore(...rest)),
   } as unknown as Migration;

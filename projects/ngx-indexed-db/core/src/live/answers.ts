@@ -12,7 +12,7 @@ import { RowState } from './watcher';
 const EAGER_KEYS = 10_000;
 
 /** The rows of a query. */
-export function rowsAnswer(runner: Runner, query: unknown): Answer<unknown[]> {
+export function rowsAnswer<Row>(runner: Runner, query: unknown): Answer<Row[]> {
   const rows = new LiveRows();
   let matcher: Matcher;
   // Before the first read has told, the answer counts as one that can be patched.
@@ -41,7 +41,7 @@ export function rowsAnswer(runner: Runner, query: unknown): Answer<unknown[]> {
       return true;
     },
     refill: () => (rows.missing ? refill : undefined),
-    take: (touched) => rows.take(touched),
+    take: (touched) => rows.take(touched) as Row[][],
   };
 }
 
@@ -83,8 +83,8 @@ export function countAnswer(runner: Runner, query: unknown): Answer<number> {
 }
 
 /** Whatever a transaction emits. Nothing is known of it, so every commit runs it again. */
-export function callbackAnswer(transaction: Observable<unknown>): Answer<unknown> {
-  let values: unknown[] = [];
+export function callbackAnswer<T>(transaction: Observable<T>): Answer<T> {
+  let values: T[] = [];
   return {
     read: transaction.pipe(
       toArray(),

@@ -29,28 +29,33 @@ export interface Store<
   watchCount(query?: QueryOf<Row>): Observable<number>;
 }
 
-type Watch = <T>(answer: () => Answer<T>) => Observable<T>;
+/** Makes a live query. `empty` gives its answer where there is no database. */
+type Watch = <T>(answer: (runner: Runner) => Answer<T>, empty: () => T) => Observable<T>;
 
-/** The implementation of `Store`. */
-export class LiveStore extends BaseStore {
-  readonly #runner: Runner;
+/** Adds live queries to the operations of a store. */
+export class LiveStore<Row> extends BaseStore<Row> implements Store<Row> {
   readonly #watch: Watch;
 
   constructor(runner: Runner, watch: Watch) {
     super(runner);
-    this.#runner = runner;
     this.#watch = watch;
   }
 
-  watchAll(query: unknown = this.query()): Observable<unknown[]> {
-    return this.#watch(() => rowsAnswer(this.#runner, query));
+  watchAll(query: unknown = this.query()): Observable<Row[]> {
+    return this.#watch(
+      (runner) => rowsAnswer<Row>(runner, query),
+      () => [],
+    );
   }
 
-  watchOne(key: unknown): Observable<unknown> {
+  watchOne(key: unknown): Observable<Row | undefined> {
     return this.watchAll(this.query().$eq(key)).pipe(map(([row]) => row));
   }
 
   watchCount(query: unknown = this.query()): Observable<number> {
-    return this.#watch(() => countAnswer(this.#runner, query));
+    return this.#watch(
+      (runner) => countAnswer(runner, query),
+      () => 0,
+    );
   }
 }

@@ -1,6 +1,7 @@
 import { IndexedDBError, invalidArgument, requireInteger } from '../errors';
 import { synchronous } from '../transaction/follow';
 import { Key, toKey } from './keys';
+import type { Query, rowType } from './query';
 import { anyOf, intersect, only, Range, Ranges, startingWith } from './ranges';
 
 /** The keys wanted from one index, or from the primary key. */
@@ -9,10 +10,12 @@ export interface Condition {
   readonly ranges: Ranges;
 }
 
+type Filter = (row: unknown) => unknown;
+
 /** A query as plain data. */
 export interface QuerySpec extends Condition {
   readonly others: readonly Condition[];
-  readonly filters: readonly ((row: unknown) => unknown)[];
+  readonly filters: readonly Filter[];
   /** Whether any step tests the rows. */
   readonly conditional?: boolean;
   /** The `$index` step under which key conditions were given, if they came after one. */
@@ -27,8 +30,9 @@ export interface QuerySpec extends Condition {
 
 const EVERYTHING: QuerySpec = { ranges: [{}], others: [], filters: [], offset: 0, limit: Infinity };
 
-/** The implementation of `Query`. */
-export class QueryBuilder {
+/** Builds the data of a query, step by step. */
+export class QueryBuilder<Row = unknown> implements Query<Row> {
+  declare readonly [rowType]: Row;
   readonly #spec: QuerySpec;
 
   constructor(spec: QuerySpec = EVERYTHING) {
@@ -42,46 +46,46 @@ export class QueryBuilder {
     return query.#spec;
   }
 
-  $index(index: unknown): QueryBuilder {
+  $index(index: unknown): this {
     return this.#with(() => {
       if (typeof index !== 'string') throw invalidArgument('$index', 'a name', index);
       return { index };
     });
   }
 
-  $eq(key: unknown): QueryBuilder {
+  $eq(key: unknown): this {
     return this.#within(() => [only(toKey(key))]);
   }
 
-  $lt(key: unknown): QueryBuilder {
+  $lt(key: unknown): this {
     return this.#within(() => [{ upper: toKey(key), upperOpen: true }]);
   }
 
-  $lte(key: unknown): QueryBuilder {
+  $lte(key: unknown): this {
     return this.#within(() => [{ upper: toKey(key) }]);
   }
 
-  $gt(key: unknown): QueryBuilder {
+  $gt(key: unknown): this {
     return this.#within(() => [{ lower: toKey(key), lowerOpen: true }]);
   }
 
-  $gte(key: unknown): QueryBuilder {
+  $gte(key: unknown): this {
     return this.#within(() => [{ lower: toKey(key) }]);
   }
 
-  $between(lower: unknown, upper: unknown, lowerOpen?: boolean, upperOpen?: boolean): QueryBuilder {
+  $between(lower: unknown, upper: unknown, lowerOpen?: boolean, upperOpen?: boolean): this {
     return this.#within(() => [{ lower: toKey(lower), upper: toKey(upper), lowerOpen, upperOpen }]);
   }
 
-  $in(keys: unknown): QueryBuilder {
+  $in(keys: unknown): this {
     return this.#within(() => anyOf(toKeys(keys)));
   }
 
-  $startsWith(prefix: unknown): QueryBuilder {
+  $startsWith(prefix: unknown): this {
     return this.#within(() => [startingWith(prefix)]);
   }
 
-  $and(query: unknown): QueryBuilder {
+  $and(query: unknown): this {
     return this.#with(({ others, filters, conditional }) => {
       const other = QueryBuilder.specOf(query);
       if (other.offset || other.limit < Infinity) {
@@ -95,29 +99,32 @@ export class QueryBuilder {
     });
   }
 
-  $filter(predicate: (row: unknown) => unknown): QueryBuilder {
+  $filter(predicate: (row: Row) => unknown): this {
     return this.#with(({ filters }) => {
-      return { filters: [...filters, synchronous('$filter', predicate)], conditional: true };
+      return {
+        filters: [...filters, synchronous('$filter', predicate as Filter)],
+        conditional: true,
+      };
     });
   }
 
-  $asc(unique?: boolean): QueryBuilder {
+  $asc(unique?: boolean): this {
     return this.#with(() => ({ descending: false, unique }));
   }
 
-  $desc(unique?: boolean): QueryBuilder {
+  $desc(unique?: boolean): this {
     return this.#with(() => ({ descending: true, unique }));
   }
 
-  $offset(count: number): QueryBuilder {
+  $offset(count: number): this {
     return this.#with(() => ({ offset: requireInteger('$offset', count, 0) }));
   }
 
-  $limit(count: number): QueryBuilder {
+  $limit(count: number): this {
     return this.#with(() => ({ limit: requireInteger('$limit', count, 0) }));
   }
 
-  #within(wanted: () => readonly Range[]): QueryBuilder {
+  #within(wanted: () => readonly Range[]): this {
     return this.#with(({ ranges, index, conditionsOn = index }) => {
       if (conditionsOn !== index) {
         throw new IndexedDBError(
@@ -129,11 +136,11 @@ export class QueryBuilder {
     });
   }
 
-  #with(change: (spec: QuerySpec) => Partial<QuerySpec>): QueryBuilder {
+  #with(change: (spec: QuerySpec) => Partial<QuerySpec>): this {
     try {
-      return new QueryBuilder({ ...this.#spec, ...change(this.#spec) });
+      return new QueryBuilder({ ...this.#spec, ...change(this.#spec) }) as this;
     } catch (error) {
-      return new QueryBuilder({ error, ...this.#spec });
+      return new QueryBuilder({ error, ...this.#spec }) as this;
     }
   }
 }

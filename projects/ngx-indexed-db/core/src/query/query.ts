@@ -1,4 +1,4 @@
-declare const rowType: unique symbol;
+export declare const rowType: unique symbol;
 
 /** The indexes of a store without a schema: any name, any key. */
 export type AnyIndexes = Record<string, IDBValidKey>;

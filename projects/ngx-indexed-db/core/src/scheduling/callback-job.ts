@@ -21,9 +21,9 @@ export class CallbackJob implements Job {
   constructor(
     readonly stores: readonly string[] | undefined,
     readonly mode: IDBTransactionMode,
-    body: Body,
     subscriber: Subscriber<unknown>,
     host: Host,
+    body: Body,
   ) {
     this.#body = body;
     this.#subscriber = subscriber;

@@ -46,7 +46,7 @@ export interface DatabaseDefinition<Schema extends DatabaseSchema<Schema> = AnyS
 }
 
 /** The implementation of `DatabaseDefinition`. */
-export class Definition {
+export class Definition implements DatabaseDefinition {
   readonly version: number;
 
   constructor(
@@ -69,6 +69,11 @@ export class Definition {
     }
     const steps = [...this.steps, [version, step] as const].sort(([a], [b]) => a - b);
     return new Definition(this.name, steps, this.keyGenerators);
+  }
+
+  /** The same name with other steps and nothing else, for a database that stands in for an older one. */
+  withSteps(steps: Definition['steps']): Definition {
+    return new Definition(this.name, steps);
   }
 
   generateKeys(storeName: string, generate: () => IDBValidKey = randomUuid): Definition {
@@ -94,10 +99,17 @@ export class Definition {
 export function connection<Schema extends DatabaseSchema<Schema> = AnySchema>(
   name: string,
 ): DatabaseDefinition<Schema> {
-  if (typeof name !== 'string' || !name) {
-    throw invalidArgument('A database name', 'some text', name);
-  }
-  return new Definition(name) as unknown as DatabaseDefinition<Schema>;
+  return new Definition(checkName(name)) as unknown as DatabaseDefinition<Schema>;
+}
+
+export function checkName(name: unknown): string {
+  if (typeof name === 'string' && name) return name;
+  throw invalidArgument('A database name', 'some text', name);
+}
+
+export function toDefinition(definition: unknown): Definition {
+  if (definition instanceof Definition) return definition;
+  throw invalidArgument('A definition', 'from connection()', definition);
 }
 
 /** A version 4 UUID. `crypto.randomUUID` is missing on pages served over plain HTTP. */

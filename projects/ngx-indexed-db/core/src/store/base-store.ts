@@ -3,10 +3,9 @@ import { invalidArgument } from '../errors';
 import { Key, toKey } from '../query/keys';
 import { QueryBuilder, toKeys } from '../query/query-builder';
 import { isKeyRange, Range } from '../query/ranges';
-import { Environment } from '../transaction/environment';
 import { Prepare } from './operation';
 import { count, find, findMany, page, readAll } from './read-operations';
-import { EachOptions, PageOptions } from './store-operations';
+import { EachOptions, Page, PageOptions, StoreOperations, StoreRecord } from './store-operations';
 import {
   deleteKeys,
   deleteRange,
@@ -20,110 +19,114 @@ import {
 
 /** How a kind of store carries operations out. */
 export interface Runner {
-  readonly environment: Environment;
   run<T>(prepare: Prepare<T>): Observable<T>;
-  stream(query: () => unknown): Observable<unknown>;
+  stream<T>(query: () => unknown): Observable<T>;
 }
 
-/** The implementation of `StoreOperations`: maps each call to an operation, for a runner. */
-export class BaseStore {
+/** Maps each call to an operation, for a runner. */
+export class BaseStore<Row> implements StoreOperations<Row> {
   readonly #runner: Runner;
 
   constructor(runner: Runner) {
     this.#runner = runner;
   }
 
-  insert(rows: unknown, key?: unknown): Observable<unknown> {
+  insert<Keys>(rows: unknown, key?: unknown): Observable<Keys> {
     return this.#write('add', rows, key);
   }
 
-  upsert(rows: unknown, key?: unknown): Observable<unknown> {
+  upsert<Keys>(rows: unknown, key?: unknown): Observable<Keys> {
     return this.#write('put', rows, key);
   }
 
-  update(key: unknown, changes: unknown): Observable<unknown> {
-    return this.#runner.run(() => update(toKey(key), changes));
+  update(key: unknown, changes: unknown): Observable<Row | undefined> {
+    return this.#run(() => update(toKey(key), changes));
   }
 
   updateWhere(query: unknown, changes: unknown): Observable<number> {
-    return this.#runner.run(() => updateWhere(query, changes));
+    return this.#run(() => updateWhere(query, changes));
   }
 
   delete(key: unknown): Observable<undefined> {
-    return this.#runner.run(() => (isKeyRange(key) ? deleteRange(key) : deleteKeys([toKey(key)])));
+    return this.#run(() => (isKeyRange(key) ? deleteRange(key) : deleteKeys([toKey(key)])));
   }
 
   deleteMany(keys: unknown): Observable<undefined> {
-    return this.#runner.run(() => deleteKeys(toKeys(keys)));
+    return this.#run(() => deleteKeys(toKeys(keys)));
   }
 
   deleteWhere(query: unknown): Observable<number> {
-    return this.#runner.run(() => deleteWhere(query));
+    return this.#run(() => deleteWhere(query));
   }
 
   clear(): Observable<undefined> {
-    return this.#runner.run(() => deleteRange());
+    return this.#run(() => deleteRange());
   }
 
-  find(key: unknown): Observable<unknown> {
-    return this.#runner.run(() => find(toKeyOrRange(key)));
+  find(key: unknown): Observable<Row | undefined> {
+    return this.#run(() => find(toKeyOrRange(key)));
   }
 
-  findBy(index: unknown, key: unknown): Observable<unknown> {
-    return this.#runner.run(() => find(toKeyOrRange(key), String(index)));
+  findBy(index: unknown, key: unknown): Observable<Row | undefined> {
+    return this.#run(() => find(toKeyOrRange(key), String(index)));
   }
 
-  findMany(keys: unknown): Observable<unknown[]> {
-    return this.#runner.run(() => findMany(toKeys(keys)));
+  findMany(keys: unknown): Observable<(Row | undefined)[]> {
+    return this.#run(() => findMany(toKeys(keys)));
   }
 
-  findWhere(query: unknown): Observable<unknown[]> {
-    return this.#runner.run(() => readAll(query, 'rows', (entry) => entry.value));
+  findWhere(query: unknown): Observable<Row[]> {
+    return this.#run(() => readAll(query, 'rows', (entry) => entry.value));
   }
 
-  getAll(query: unknown = this.query()): Observable<unknown[]> {
+  getAll(query: unknown = this.query()): Observable<Row[]> {
     return this.findWhere(query);
   }
 
-  getAllKeys(query: unknown = this.query()): Observable<unknown[]> {
-    return this.#runner.run(() => readAll(query, 'keys', (entry) => entry.primaryKey));
+  getAllKeys(query: unknown = this.query()): Observable<IDBValidKey[]> {
+    return this.#run(() => readAll(query, 'keys', (entry) => entry.primaryKey));
   }
 
-  getAllRecords(query: unknown = this.query()): Observable<unknown[]> {
-    return this.#runner.run(() => readAll(query, 'rows', (entry) => entry));
+  getAllRecords(query: unknown = this.query()): Observable<StoreRecord<Row>[]> {
+    return this.#run(() => readAll(query, 'rows', (entry) => entry));
   }
 
   count(query: unknown = this.query()): Observable<number> {
-    return this.#runner.run(() => count(query));
+    return this.#run(() => count(query));
   }
 
-  page(query: unknown, options?: PageOptions): Observable<unknown> {
-    return this.#runner.run(() => page(query, options));
+  page(query: unknown, options?: PageOptions): Observable<Page<Row>> {
+    return this.#run(() => page(query, options));
   }
 
-  each(options?: EachOptions): Observable<unknown> {
+  each(options?: EachOptions<unknown>): Observable<Row> {
     return this.#runner.stream(() => between(this.query(), options));
   }
 
-  eachBy(index: unknown, options?: EachOptions): Observable<unknown> {
+  eachBy(index: unknown, options?: EachOptions<unknown>): Observable<Row> {
     if (index === undefined || index === null) return this.each(options);
     return this.#runner.stream(() => between(this.query().$index(index), options));
   }
 
-  eachWhere(query: unknown): Observable<unknown> {
+  eachWhere(query: unknown): Observable<Row> {
     return this.#runner.stream(() => query);
   }
 
-  query(): QueryBuilder {
+  query(): QueryBuilder<Row> {
     return new QueryBuilder();
   }
 
-  #write(method: 'add' | 'put', rows: unknown, key: unknown): Observable<unknown> {
-    return this.#runner.run<unknown>((later) =>
+  #write<Keys>(method: 'add' | 'put', rows: unknown, key: unknown): Observable<Keys> {
+    return this.#run((later, batchSize) =>
       Array.isArray(rows) && key === undefined
-        ? writeMany(method, rows, later, this.#runner.environment.batchSize)
+        ? writeMany(method, rows, later, batchSize)
         : writeOne(method, toRow(rows, key), later),
     );
+  }
+
+  /** The one place where results are given the types that the schema promises. */
+  #run<T>(prepare: Prepare<unknown>): Observable<T> {
+    return this.#runner.run(prepare as Prepare<T>);
   }
 }
 

@@ -14,4 +14,4 @@ export interface Operation<T> extends Traits {
  * Checks a call's arguments at the moment that it takes effect. With `later`, the operation will not
  * start at once, and copies what the caller could change in the meantime.
  */
-export type Prepare<T> = (later: boolean) => Operation<T>;
+export type Prepare<T> = (later: boolean, batchSize: number) => Operation<T>;

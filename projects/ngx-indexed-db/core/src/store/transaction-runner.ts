@@ -2,7 +2,6 @@ import { AsyncSubject, Observable } from 'rxjs';
 import { standardError, toError } from '../errors';
 import { QueryBuilder } from '../query/query-builder';
 import { Reader } from '../query/reader';
-import { Environment } from '../transaction/environment';
 import { Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { Transaction } from '../transaction/transaction';
@@ -21,11 +20,9 @@ export class Outcome<T> extends Observable<T> {
 
 /** Carries operations out inside a transaction, each when it is called. */
 export class TransactionRunner implements Runner {
-  readonly environment: Environment;
   readonly #store: StoreContext;
 
   constructor(store: StoreContext) {
-    this.environment = store.transaction.environment;
     this.#store = store;
   }
 
@@ -48,7 +45,7 @@ export class TransactionRunner implements Runner {
     return accepted ? new Outcome(outcome, transaction) : this.tooLate();
   }
 
-  stream(query: () => unknown): Observable<unknown> {
+  stream<T>(query: () => unknown): Observable<T> {
     return new Observable((subscriber) => {
       const store = this.#store;
       let reader: Reader | undefined;
@@ -62,10 +59,11 @@ export class TransactionRunner implements Runner {
         })).subscribe({
           next: (entries) => {
             const emit = (): void => {
-              for (const entry of entries) subscriber.next(entry.value);
+              for (const entry of entries) subscriber.next(entry.value as T);
             };
             // Read-only rows go straight to the application: one change detection for the batch.
-            if (store.transaction.native.mode === 'readonly') this.environment.host.inside(emit);
+            if (store.transaction.native.mode === 'readonly')
+              store.transaction.environment.host.inside(emit);
             else emit();
             if (reader?.done) subscriber.complete();
             else if (!subscriber.closed) readBatch();
@@ -82,7 +80,7 @@ export class TransactionRunner implements Runner {
   /** The result of a call after the transaction. If nobody subscribes, `onError` hears of it. */
   tooLate(): Observable<never> {
     const { transaction, name } = this.#store;
-    const { database, host } = this.environment;
+    const { database, host } = transaction.environment;
     const error = toError(standardError('transaction-ended'), { database, store: name });
     // After a rollback the caller knows already that nothing was written.
     let heard = !!transaction.failure;
@@ -99,7 +97,7 @@ export class TransactionRunner implements Runner {
   #prepare<T>(prepare: Prepare<T>): Operation<T> {
     const { transaction } = this.#store;
     try {
-      const operation = prepare(!transaction.ready);
+      const operation = prepare(!transaction.ready, transaction.environment.batchSize);
       if (operation.writes && transaction.native.mode === 'readonly') {
         throw standardError('read-only');
       }

@@ -1,17 +1,16 @@
 import { Observable, throwError } from 'rxjs';
 import { IndexedDBError, toError } from '../errors';
 import { StoreContext } from '../transaction/store-context';
-import { Transaction } from '../transaction/transaction';
 import { BaseStore } from './base-store';
+import { ObjectStore } from './store-operations';
 import { TransactionRunner } from './transaction-runner';
 
 /** The implementation of `ObjectStore`. */
-export class TransactionStore extends BaseStore {
+export class TransactionStore<Row = unknown> extends BaseStore<Row> implements ObjectStore<Row> {
   readonly #store: StoreContext;
   readonly #runner: TransactionRunner;
 
-  constructor(transaction: Transaction, name: string) {
-    const store = new StoreContext(transaction, name);
+  constructor(store: StoreContext) {
     const runner = new TransactionRunner(store);
     super(runner);
     this.#store = store;
