@@ -3,7 +3,14 @@ export { IndexedDBModule } from './indexed-db-module';
 export { IndexedDBService } from './indexed-db-service';
 export { liveResource } from './live-resource';
 export { injectIndexedDB, provideIndexedDB } from './provide-indexed-db';
-export { connection, IndexedDBError, keyValue, openDatabase } from 'ngx-indexed-db/core';
+export {
+  beforeWrite,
+  onWrite,
+  connection,
+  IndexedDBError,
+  keyValue,
+  openDatabase,
+} from 'ngx-indexed-db/core';
 
 export type { LiveResource, LiveResourceOptions } from './live-resource';
 export type { IndexedDBOptions } from './options';
@@ -12,6 +19,9 @@ export type {
   AnySchema,
   Database,
   DatabaseDefinition,
+  DatabaseFeature,
+  RowChange,
+  WriteSource,
   DatabaseOperations,
   DatabaseOptions,
   OpenDatabaseOptions,

@@ -185,7 +185,7 @@ export function hasCode(error: unknown, code: IndexedDBErrorCode): error is Inde
 }
 
 /** Carries a caller's error past `toError`, which would take a DOMException for IndexedDB's. */
-class CallerError extends Error {}
+export class CallerError extends Error {}
 
 /** Wraps a caller's function that runs inside an operation, so that its errors stay its own. */
 export function guard<Args extends unknown[], Result>(

@@ -1,4 +1,6 @@
 export { openDatabase } from './database/open-database';
+export { beforeWrite } from './features/before-write';
+export { onWrite } from './features/on-write';
 export { connection } from './schema/definition';
 export { IndexedDBError } from './errors';
 export { keyValue } from './store/key-value';
@@ -32,6 +34,9 @@ export type { IndexedDBBackend } from './transaction/environment';
 export type { Emitted } from './transaction/follow';
 export type { Database, DatabaseOperations } from './database/database';
 export type { OpenDatabaseOptions } from './database/open-database';
+export type { RowChange } from './features/observed-write';
+export type { DatabaseFeature } from './schema/feature';
+export type { WriteSource } from './transaction/store-rules';
 export type { DatabaseOptions } from './database/options';
 
 // For the other entry points of this package alone, and outside the promise of compatibility.

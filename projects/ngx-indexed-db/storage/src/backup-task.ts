@@ -14,6 +14,8 @@ export interface BackupTask {
   readonly db: InternalDatabase;
   /** The database's name when the work began. Call `db` at once, while it still has that name. */
   readonly name: string;
+  /** The stores that hooks can write to. */
+  readonly shared: readonly string[];
   /** Tells the caller how far the work is. Throws if the work only reads and is no longer wanted. */
   readonly progress: (rows: number, fraction: number) => void;
 }
@@ -40,6 +42,7 @@ export function backupTask<T>(
       throw new IndexedDBError('invalid-argument', 'Pass the options as an object.');
     }
     const { host, database } = db.engine.environment;
+    const shared = [...db.definition.rules.values()].flatMap((rules) => rules.companions ?? []);
     const progress = (rows: number, fraction: number): void => {
       if (subscriber.closed && !writes) throw new IndexedDBError('aborted', 'Unsubscribed.');
       if (options.onProgress) host.inside(() => options.onProgress?.({ rows, fraction }));
@@ -53,7 +56,7 @@ export function backupTask<T>(
     const idle = host.busy();
     void host.outside(async () => {
       try {
-        const value = await work({ db, name: database, progress });
+        const value = await work({ db, name: database, shared, progress });
         host.inside(() => {
           subscriber.next(value);
           subscriber.complete();

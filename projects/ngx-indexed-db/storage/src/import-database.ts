@@ -68,5 +68,9 @@ function importInto(
 
   checkFit(header, stores);
   const held = header.stores.map(({ name }) => name);
-  return restore(stores, { stores: held, emptied: replace ? held : [], batches }, task.progress);
+  return restore(
+    stores,
+    { stores: held, emptied: replace ? held : [], shared: task.shared, batches },
+    task.progress,
+  );
 }

@@ -43,9 +43,13 @@ export async function importOlder(
           };
         }
       }
-      return restore(target, { stores: names, emptied, batches }, (rows, fraction) => {
-        task.progress(rows, (1 + fraction) / 2);
-      });
+      return restore(
+        target,
+        { stores: names, emptied, shared: task.shared, batches },
+        (rows, fraction) => {
+          task.progress(rows, (1 + fraction) / 2);
+        },
+      );
     });
   } catch (error) {
     if (!(error instanceof IndexedDBError) || error.code !== 'migration') throw error;

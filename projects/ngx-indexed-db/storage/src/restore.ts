@@ -14,6 +14,8 @@ export interface Plan {
   readonly stores: readonly string[];
   /** Those of the stores that are emptied first. */
   readonly emptied: readonly string[];
+  /** Those of the stores that hooks may write to meanwhile. */
+  readonly shared?: readonly string[];
   /** The rows, from the start each time. */
   batches(): AsyncIterable<Batch>;
 }
@@ -29,7 +31,7 @@ export async function inTransaction<T>(
   let running: Promise<T> | undefined;
   try {
     return await lastValueFrom(
-      db.openAllStores<T>((...stores: ObjectStore[]) => {
+      db.writeAs<T>('import', (...stores: ObjectStore[]) => {
         running = work(new Map(stores.map((store) => [store.native.name, store])));
         return patiently(stores.at(0), running);
       }),
@@ -88,7 +90,7 @@ export async function restore(
       await write(
         store,
         rows.filter((row) => row.store === name),
-        emptied,
+        emptied && !plan.shared?.includes(name),
       );
     }
     progress((count += rows.length), fraction);

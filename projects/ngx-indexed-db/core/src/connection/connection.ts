@@ -56,6 +56,12 @@ export class Connection {
       (factory) => (version ? factory.open(name, version) : factory.open(name)),
       (error, db) => {
         if (!db) return this.#openFailed(error as IndexedDBError, done);
+        try {
+          for (const feature of this.#definition.features) feature.check(db);
+        } catch (misfit) {
+          db.close();
+          return this.#fail(misfit, done);
+        }
         this.#adopt(db);
         done();
       },

@@ -21,7 +21,11 @@ export function migrate(
 ): Transaction {
   let version = 0;
   const transaction = new Transaction(native, environment, new WriteLog(), (failure) => {
-    onEnd(failure && migrationError(failure.error, environment.database, version));
+    onEnd(
+      failure && !version
+        ? failure.error
+        : failure && migrationError(failure.error, environment.database, version),
+    );
   });
   // Every step gets the native transaction.
   transaction.exposed = true;
@@ -42,20 +46,23 @@ export function migrate(
     })),
   );
 
-  const steps = from(definition.steps.filter(([target]) => target > event.oldVersion));
-  transaction.begin(() => {
-    transaction.hold(
-      steps.pipe(
-        concatMap(([target, step]) => {
-          version = target;
-          return concat(
-            follow(() => step(event, native.db, native, migration)),
-            quiet,
-          );
-        }),
-      ),
-    );
+  const steps = from(definition.steps.filter(([target]) => target > event.oldVersion)).pipe(
+    concatMap(([target, step]) => {
+      version = target;
+      return concat(
+        follow(() => step(event, native.db, native, migration)),
+        quiet,
+      );
+    }),
+  );
+  // An upgrade that leaves a feature without its store is rolled back, and no step is to blame.
+  const check = follow(() => {
+    const last = version;
+    version = 0;
+    for (const feature of definition.features) feature.check(native.db);
+    version = last;
   });
+  transaction.begin(() => transaction.hold(concat(steps, check)));
   return transaction;
 }
 

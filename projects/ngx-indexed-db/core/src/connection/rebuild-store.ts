@@ -3,7 +3,7 @@ import { QueryBuilder } from '../query/query-builder';
 import { Reader } from '../query/reader';
 import { Operation } from '../store/operation';
 import { toRow } from '../store/write-operations';
-import { writeRows } from '../store/write-rows';
+import { write } from '../store/write';
 import { StoreContext } from '../transaction/store-context';
 
 /** Moves a store aside, makes its successor, and copies the rows over a batch at a time. */
@@ -32,7 +32,7 @@ export function rebuildStore(
           }
           return toRow(entry, fresh.keyPath === null ? primaryKey : undefined);
         });
-        yield* writeRows(store, 'add', rows);
+        yield* write(store, { kind: 'add', rows });
       }
       db.deleteObjectStore(aside.name);
       return undefined;

@@ -11,11 +11,12 @@ import { deliver } from '../scheduling/deliver';
 import { InfoJob } from '../scheduling/info-job';
 import { Scheduler } from '../scheduling/scheduler';
 import { Definition } from '../schema/definition';
-import { Prepare } from '../store/operation';
+import { Prepare, prepareFor } from '../store/operation';
 import { readImages } from '../store/read-operations';
 import { TransactionStore } from '../store/transaction-store';
 import { Environment } from '../transaction/environment';
 import { StoreContext } from '../transaction/store-context';
+import { withCompanions, WriteSource } from '../transaction/store-rules';
 import { Transaction } from '../transaction/transaction';
 import { followPage } from './page-events';
 
@@ -75,7 +76,12 @@ export class Engine {
     );
   }
 
-  transaction<T>(names: readonly string[], callback: Callback, mode = 'readwrite'): Observable<T> {
+  transaction<T>(
+    names: readonly string[],
+    callback: Callback,
+    mode = 'readwrite',
+    source?: WriteSource,
+  ): Observable<T> {
     return this.#cold(undefined, (subscriber) => {
       const stores = names === ALL_STORES ? undefined : checkNames(names);
       requireFunction('The callback', callback);
@@ -83,7 +89,7 @@ export class Engine {
         throw invalidArgument('The mode', 'readonly or readwrite', mode);
       }
       const job = new CallbackJob(
-        stores,
+        stores && mode === 'readwrite' ? withCompanions(stores, this.environment.rules) : stores,
         mode,
         subscriber,
         this.environment.host,
@@ -91,7 +97,7 @@ export class Engine {
           callback(
             ...Array.from(
               stores ?? db.objectStoreNames,
-              (name) => new TransactionStore(new StoreContext(transaction!, name)),
+              (name) => new TransactionStore(new StoreContext(transaction!, name, source)),
             ),
           ),
       );
@@ -103,11 +109,16 @@ export class Engine {
   /** Carries one operation out on each subscription, in a transaction that it may share. */
   run<T>(store: string, prepare: Prepare<T>): Observable<T> {
     return this.#cold<T>(store, (subscriber) => {
-      const operation = prepare(true, this.environment.batchSize);
-      if (this.#batches.get(store)?.join(operation, subscriber)) return;
-      const batch = new CallBatch(store, operation.writes, this.environment.host);
+      const { rules, batchSize, host } = this.environment;
+      const operation = prepareFor(rules.get(store), prepare, true, batchSize);
+      const open = this.#batches.get(store);
+      const newest =
+        open?.stores[0] === store && open.stores.every((each) => this.#batches.get(each) === open);
+      if (newest && open.join(operation, subscriber)) return;
+      const stores = operation.writes ? withCompanions([store], rules) : [store];
+      const batch = new CallBatch(stores, operation.writes, host);
       batch.join(operation, subscriber);
-      this.#batches.set(store, batch);
+      for (const each of stores) this.#batches.set(each, batch);
       this.#scheduler.add(batch, true);
     });
   }

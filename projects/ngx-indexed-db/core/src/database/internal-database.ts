@@ -14,6 +14,7 @@ import { DatabaseInfo } from '../scheduling/database-info';
 import { Definition, toDefinition } from '../schema/definition';
 import { Runner } from '../store/base-store';
 import { Host, IndexedDBBackend } from '../transaction/environment';
+import { WriteSource } from '../transaction/store-rules';
 import { Database, DatabaseOperations } from './database';
 import { ALL_STORES, Callback, checkNames, Engine } from './engine';
 import { EngineSwitch } from './engine-switch';
@@ -64,7 +65,7 @@ export class InternalDatabase implements Database {
       batchSize = BATCH_SIZE,
     } = wiring;
     const status$ = new BehaviorSubject<IndexedDBStatus>('closed');
-    const { keyGenerators } = (this.definition = InternalDatabase.check(definition, wiring));
+    const { keyGenerators, rules } = (this.definition = InternalDatabase.check(definition, wiring));
     const settings = {
       host,
       backend,
@@ -73,6 +74,7 @@ export class InternalDatabase implements Database {
       idleTimeout,
       batchSize,
       keyGenerators,
+      rules,
     };
     const onStatus = (): void => {
       // A deletion ends with a status. If the user has left, no live query may make the database again.
@@ -115,6 +117,13 @@ export class InternalDatabase implements Database {
   /** Catches up with the name. */
   refresh(): void {
     this.#switch.refresh();
+  }
+
+  /** Like `openAllStores`, for writes that are not the application's own. */
+  writeAs<T>(source: WriteSource, callback: AnyCallback): Observable<T> {
+    return defer(() =>
+      this.engine.transaction<T>(ALL_STORES, callback as Callback, 'readwrite', source),
+    );
   }
 
   openStore<T>(name: string, callback: AnyCallback, mode?: string): Observable<T> {

@@ -102,7 +102,7 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
   $filter(predicate: (row: Row) => unknown): this {
     return this.#with(({ filters }) => {
       return {
-        filters: [...filters, synchronous('$filter', predicate as Filter)],
+        filters: [...filters, synchronous('$filter', predicate as Filter, true)],
         conditional: true,
       };
     });

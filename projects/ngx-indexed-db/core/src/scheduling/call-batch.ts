@@ -26,7 +26,6 @@ interface Call {
  * narrowed down to its cause.
  */
 export class CallBatch implements Job {
-  readonly stores: readonly [string];
   readonly mode: IDBTransactionMode;
   holdsStores = false;
   readonly #host: Host;
@@ -36,8 +35,12 @@ export class CallBatch implements Job {
   #listening = 0;
   #transaction?: Transaction;
 
-  constructor(store: string, writes: boolean | undefined, host: Host) {
-    this.stores = [store];
+  /** The calls are on the first of `stores`. The others are for its hooks. */
+  constructor(
+    readonly stores: readonly string[],
+    writes: boolean | undefined,
+    host: Host,
+  ) {
     this.mode = writes ? 'readwrite' : 'readonly';
     this.#host = host;
   }

@@ -1,6 +1,8 @@
 import { Observable } from 'rxjs';
 import { IndexedDBError, invalidArgument, requireFunction, requireInteger } from '../errors';
 import { ObjectStore } from '../store/store-operations';
+import { Rules, StoreRules } from '../transaction/store-rules';
+import { DatabaseFeature, Feature, toFeature } from './feature';
 import { AnySchema, DatabaseSchema, ObjectStoreOf, StoreName } from './schema';
 
 /** Helpers for a migration step. They work in the upgrade's own transaction. */
@@ -43,18 +45,25 @@ export interface DatabaseDefinition<Schema extends DatabaseSchema<Schema> = AnyS
     storeName: Name,
     generate?: () => Schema[Name]['key'],
   ): DatabaseDefinition<Schema>;
+  /** Adds features, such as hooks. Those on one store run in the order given. */
+  with(...features: DatabaseFeature<Schema>[]): DatabaseDefinition<Schema>;
 }
 
-/** The implementation of `DatabaseDefinition`. */
+/** A definition, with the parts that its users do not see. */
 export class Definition implements DatabaseDefinition {
   readonly version: number;
+  readonly rules: Rules;
 
   constructor(
     readonly name: string,
     /** Sorted by version. */
     readonly steps: readonly (readonly [version: number, step: MigrationStep])[] = [],
     readonly keyGenerators: ReadonlyMap<string, () => IDBValidKey> = new Map(),
+    readonly features: readonly Feature[] = [],
   ) {
+    const rules = new Map<string, StoreRules>();
+    for (const each of features) rules.set(each.store, each.extend(rules.get(each.store) ?? {}));
+    this.rules = rules;
     this.version = steps.at(-1)?.[0] ?? 0;
     Object.freeze(this);
   }
@@ -68,7 +77,12 @@ export class Definition implements DatabaseDefinition {
       });
     }
     const steps = [...this.steps, [version, step] as const].sort(([a], [b]) => a - b);
-    return new Definition(this.name, steps, this.keyGenerators);
+    return new Definition(this.name, steps, this.keyGenerators, this.features);
+  }
+
+  with(...features: unknown[]): Definition {
+    const all = [...this.features, ...features.map(toFeature)];
+    return new Definition(this.name, this.steps, this.keyGenerators, all);
   }
 
   /** The same name with other steps and nothing else, for a database that stands in for an older one. */
@@ -82,6 +96,7 @@ export class Definition implements DatabaseDefinition {
       this.name,
       this.steps,
       new Map(this.keyGenerators).set(storeName, generate),
+      this.features,
     );
   }
 }

@@ -1,5 +1,6 @@
 import { Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
+import { StoreRules } from '../transaction/store-rules';
 import { Traits } from '../transaction/task';
 
 /** An operation with its arguments checked, ready to run on a store. */
@@ -15,3 +16,16 @@ export interface Operation<T> extends Traits {
  * start at once, and copies what the caller could change in the meantime.
  */
 export type Prepare<T> = (later: boolean, batchSize: number) => Operation<T>;
+
+/** A write to a store whose rules read, or run hooks, takes several rounds and has to own its rows. */
+export function prepareFor<T>(
+  rules: StoreRules | undefined,
+  prepare: Prepare<T>,
+  later: boolean,
+  batchSize: number,
+): Operation<T> {
+  const operation = prepare(later || !!rules?.write, batchSize);
+  return operation.writes && rules?.write
+    ? { ...operation, exclusive: true, blind: false }
+    : operation;
+}

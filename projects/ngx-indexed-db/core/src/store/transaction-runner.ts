@@ -6,7 +6,7 @@ import { Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { Transaction } from '../transaction/transaction';
 import { Runner } from './base-store';
-import { Operation, Prepare } from './operation';
+import { Operation, Prepare, prepareFor } from './operation';
 
 /** The result of one operation. It tells its transaction of subscribers, which may call more. */
 export class Outcome<T> extends Observable<T> {
@@ -30,7 +30,7 @@ export class TransactionRunner implements Runner {
     const { transaction } = this.#store;
     const outcome = new AsyncSubject<T>();
     const operation = this.#prepare(prepare);
-    const accepted = transaction.run<T>({
+    const accepted = this.#store.queue.run<T>({
       store: this.#store,
       traits: operation,
       steps: stepsOf(operation, this.#store),
@@ -95,9 +95,9 @@ export class TransactionRunner implements Runner {
 
   /** A bad call becomes an operation that fails in its turn, and rolls back like any other. */
   #prepare<T>(prepare: Prepare<T>): Operation<T> {
-    const { transaction } = this.#store;
+    const { transaction, rules, queue } = this.#store;
     try {
-      const operation = prepare(!transaction.ready, transaction.environment.batchSize);
+      const operation = prepareFor(rules, prepare, !queue.ready, transaction.environment.batchSize);
       if (operation.writes && transaction.native.mode === 'readonly') {
         throw standardError('read-only');
       }

@@ -5,40 +5,45 @@ import { QueryBuilder, QuerySpec } from '../query/query-builder';
 import { Range, toNativeRange } from '../query/ranges';
 import { Reader } from '../query/reader';
 import { isPromise } from '../transaction/follow';
-import { result, results, Steps } from '../transaction/steps';
+import { results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
+import { Row } from '../transaction/store-rules';
 import { Pair } from './key-value';
 import { Operation } from './operation';
 import { snapshot, snapshotAll } from './snapshot';
-import { deleteRows, isRefusable, Row, writeRows } from './write-rows';
+import { isRefusable, prepare, write } from './write';
 
 export function toRow(entry: unknown, key?: unknown): Row {
   if (entry instanceof Pair) return { key: toKey(entry.key), value: entry.value };
   return { key: key === undefined ? key : toKey(key), value: entry };
 }
 
-export function writeOne(method: 'add' | 'put', row: Row, later: boolean): Operation<Key> {
-  if (later) row = { key: row.key, value: snapshot(row.value), owned: true };
+export function writeOne(kind: 'add' | 'put', row: Row, later: boolean): Operation<IDBValidKey> {
+  const rows = [later ? { key: row.key, value: snapshot(row.value), owned: true } : row];
   return {
     writes: true,
     blind: true,
     indivisible: true,
-    refusable: (store) => isRefusable(store, method, [row]),
-    steps: (store) => writeRow(store, method, row),
+    refusable: (store) => isRefusable(store, { kind, rows }),
+    steps: (store) => writeRow(store, kind, rows),
   };
 }
 
 // Not inline: a generator function is slow to create, and this is the most frequent write.
-function* writeRow(store: StoreContext, method: 'add' | 'put', row: Row): Steps<Key> {
-  return (yield* writeRows(store, method, [row]))[0];
+function* writeRow(store: StoreContext, kind: 'add' | 'put', rows: Row[]): Steps<IDBValidKey> {
+  return (yield* write(store, { kind, rows: prepare(store, rows) }))[0];
+}
+
+function* remove(store: StoreContext, keys: readonly Key[]): Steps<undefined> {
+  yield* write(store, { kind: 'delete', keys });
 }
 
 export function writeMany(
-  method: 'add' | 'put',
+  kind: 'add' | 'put',
   entries: readonly unknown[],
   later: boolean,
   batchSize: number,
-): Operation<Key[]> {
+): Operation<IDBValidKey[]> {
   const rows = Array.from(entries, (entry, position) => {
     try {
       return toRow(entry);
@@ -57,8 +62,8 @@ export function writeMany(
     blind: true,
     exclusive,
     indivisible: rows.length === 1,
-    refusable: (store) => isRefusable(store, method, rows),
-    steps: (store) => writeRows(store, method, rows, true),
+    refusable: (store) => isRefusable(store, { kind, rows }),
+    steps: (store) => write(store, { kind, rows: prepare(store, rows), bulk: true }),
   };
 }
 
@@ -67,7 +72,7 @@ export function deleteKeys(keys: readonly Key[]): Operation<undefined> {
     writes: true,
     blind: true,
     indivisible: keys.length === 1,
-    steps: (store) => deleteRows(store, keys),
+    steps: (store) => remove(store, keys),
   };
 }
 
@@ -77,10 +82,10 @@ export function deleteRange(range?: Range): Operation<undefined> {
     writes: true,
     blind: true,
     indivisible: true,
-    steps({ native, name, transaction }) {
-      transaction.log.expect(name, Infinity);
-      const keys = range && toNativeRange(range, transaction.environment);
-      return result(keys ? native.delete(keys) : native.clear());
+    *steps(store) {
+      const keys = range && toNativeRange(range, store.transaction.environment);
+      yield* write(store, { kind: 'clear', range: keys });
+      return undefined;
     },
   };
 }
@@ -93,7 +98,7 @@ export function deleteWhere(query: unknown): Operation<number> {
       'deleteWhere needs a condition or a limit. Use clear() to delete every row.',
     );
   }
-  return forEachBatch(spec, false, deleteRows);
+  return forEachBatch(spec, false, remove);
 }
 
 export function updateWhere(query: unknown, changes: unknown): Operation<number> {
@@ -120,7 +125,7 @@ export function update(key: Key, changes: unknown): Operation<unknown> {
 function forEachBatch(
   spec: QuerySpec,
   callsBack: boolean,
-  write: (store: StoreContext, keys: Key[]) => Steps<unknown>,
+  change: (store: StoreContext, keys: Key[]) => Steps<unknown>,
 ): Operation<number> {
   return {
     writes: true,
@@ -130,7 +135,7 @@ function forEachBatch(
       const { batchSize } = store.transaction.environment;
       const keys = (yield* new Reader(store, spec, 'keys').all()).map((entry) => entry.primaryKey);
       for (let i = 0; i < keys.length; i += batchSize) {
-        yield* write(store, keys.slice(i, i + batchSize));
+        yield* change(store, keys.slice(i, i + batchSize));
       }
       return keys.length;
     },
@@ -154,24 +159,28 @@ function toChange(changes: unknown): Change {
   };
 }
 
-function* updateRows(store: StoreContext, keys: readonly Key[], change: Change): Steps<Row[]> {
+function* updateRows(
+  store: StoreContext,
+  keys: readonly Key[],
+  change: Change,
+): Steps<readonly Row[]> {
   const { native } = store;
   const { keyPath } = native;
   const found = yield* results<unknown>(keys.map((key) => native.get(key)));
-  const rows = keys.flatMap((key, i): Row[] => {
+  const rows = keys.flatMap((key, i): readonly Row[] => {
     if (found[i] === undefined) return [];
     const value = change(found[i]);
     if (value === undefined || isPromise(value)) {
       throw invalidArgument('The result of an update function', 'the new row', value);
     }
-    if (keyPath === null) return [{ key, value }];
-    const newKey = keyAt(value, keyPath);
-    if (newKey !== undefined && !compareKeys(key, newKey)) return [{ value }];
+    const [row] = prepare(store, [{ key: keyPath === null ? key : undefined, value }]);
+    const newKey = keyPath === null ? key : keyAt(row.value, keyPath);
+    if (newKey !== undefined && !compareKeys(key, newKey)) return [row];
     throw new IndexedDBError(
       'invalid-argument',
       'An update cannot change the primary key. Delete the row and insert a new one.',
     );
   });
-  yield* writeRows(store, 'put', rows);
+  yield* write(store, { kind: 'put', rows });
   return rows;
 }

@@ -1,3 +1,5 @@
+import { Rules } from './store-rules';
+
 /** The IndexedDB implementation that the library runs on. */
 export interface IndexedDBBackend {
   /** Opens and deletes databases. */
@@ -24,6 +26,7 @@ export interface Environment {
   readonly host: Host;
   readonly backend: IndexedDBBackend | null;
   readonly keyGenerators: ReadonlyMap<string, () => IDBValidKey>;
+  readonly rules: Rules;
   readonly openTimeout: number;
   readonly idleTimeout: number;
   readonly durability: IDBTransactionDurability | undefined;

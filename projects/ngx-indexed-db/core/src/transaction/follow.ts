@@ -23,10 +23,11 @@ export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null)?.then === 'function';
 }
 
-/** Wraps a caller's function whose result is needed at once. A Promise would pass for a value. */
+/** Wraps a caller's function whose result is needed at once. A Promise would pass for a value. With `eager`, an `async` function is refused before any call. */
 export function synchronous<Args extends unknown[], Result>(
   what: string,
   fn: (...args: Args) => Result,
+  eager?: boolean,
 ): (...args: Args) => Result {
   const refuse = (): never => {
     throw new IndexedDBError(
@@ -35,7 +36,7 @@ export function synchronous<Args extends unknown[], Result>(
     );
   };
   requireFunction(what, fn);
-  if (typeOf(fn) === 'AsyncFunction') refuse();
+  if (eager && typeOf(fn) === 'AsyncFunction') refuse();
   const call = guard(fn);
   return (...args) => {
     const value = call(...args);

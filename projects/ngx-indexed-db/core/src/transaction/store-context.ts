@@ -1,4 +1,6 @@
 import { requireName, standardError, toError } from '../errors';
+import { StoreRules, WriteSource } from './store-rules';
+import { TaskQueue } from './task';
 import { Transaction } from './transaction';
 
 /** How an index is defined. Unlike an `IDBIndex`, it outlives its transaction. */
@@ -9,10 +11,16 @@ const knownShapes = new WeakMap<IDBDatabase, Map<string, IndexShape[]>>();
 
 /** One store of one transaction: what an operation works on. */
 export class StoreContext {
+  readonly rules: StoreRules | undefined;
+
   constructor(
     readonly transaction: Transaction,
     readonly name: string,
-  ) {}
+    readonly source: WriteSource = 'app',
+    readonly queue: TaskQueue = transaction,
+  ) {
+    this.rules = transaction.environment.rules.get(name);
+  }
 
   /** Looked up at each use, as an upgrade can replace the store under the same name. */
   get native(): IDBObjectStore {

@@ -27,3 +27,11 @@ export interface Failure {
   readonly error: unknown;
   readonly task?: Task;
 }
+
+/** Where operations wait for their turn: a transaction, or a hook that runs inside one. */
+export interface TaskQueue {
+  /** Whether a task given to `run` now would start at once. */
+  readonly ready: boolean;
+  /** Runs a task after those given so far. Returns false if it is too late. */
+  run<T>(task: Task<T>): boolean;
+}

@@ -1,20 +1,22 @@
-import { Observable, Unsubscribable } from 'rxjs';
+import { Observable, Subscription } from 'rxjs';
 import { asPassing, fromNative, IndexedDBError, isNative, standardError, toError } from '../errors';
 import { mayCommitEarly } from './early-commit';
 import { Environment } from './environment';
 import { Steps } from './steps';
-import { Failure, Task } from './task';
+import { Failure, Task, TaskQueue } from './task';
 import { WriteLog } from './write-log';
 
 /** How long the transactions of a closed connection have to report their own end, in ms. */
 const LAST_WORD = 200;
 
 /** The life of one native transaction: tasks in order, waiting for a callback, and the outcome. */
-export class Transaction {
+export class Transaction implements TaskQueue {
   /** Whether the caller has had the native transaction, and may be making requests on it. */
   exposed = false;
   /** How many subscribers wait for the results of operations, and may then call more. */
   listeners = 0;
+  /** Ends with the transaction. */
+  readonly teardown = new Subscription();
   readonly #waiting: Task[] = [];
   readonly #running = new Map<IDBRequest, Task>();
   readonly #onEnd: (failure: Failure | undefined) => void;
@@ -33,7 +35,6 @@ export class Transaction {
   /** The requests that have finished since the last ping, or -1 before the first. */
   #finished = -1;
   #failure?: Failure;
-  #subscription?: Unsubscribable;
 
   constructor(
     readonly native: IDBTransaction,
@@ -47,7 +48,7 @@ export class Transaction {
     });
     native.addEventListener('abort', () => {
       const [refusal] = this.#refused?.values() ?? [];
-      this.#record(refusal ?? { error: this.#locate(native.error ?? standardError('aborted')) });
+      this.#record(refusal ?? { error: this.locate(native.error ?? standardError('aborted')) });
       this.#end(false);
     });
     native.addEventListener('error', (event) => {
@@ -59,7 +60,6 @@ export class Transaction {
     return this.#failure;
   }
 
-  /** Whether a task given to `run` now would start at once. */
   get ready(): boolean {
     return this.#active && !this.#lock && !this.#waiting.length;
   }
@@ -76,7 +76,7 @@ export class Transaction {
   /** Keeps the transaction alive until `source` ends, and rolls back if it errors. */
   hold(source: Observable<unknown>, next?: (value: unknown) => void, ended?: () => void): void {
     this.#held = true;
-    this.#subscription = source.subscribe({
+    const subscription = source.subscribe({
       next: (value) => {
         if (!this.#failure) next?.(value);
       },
@@ -86,9 +86,9 @@ export class Transaction {
         ended?.();
       },
     });
+    this.teardown.add(subscription);
   }
 
-  /** Runs a task after those given so far. Returns false if the transaction is over. */
   run<T>(task: Task<T>): boolean {
     return this.environment.host.outside(() => {
       if (this.#ended || this.#failure || this.#refused) return false;
@@ -131,19 +131,19 @@ export class Transaction {
 
   /** Ends a transaction that nobody listens to any more. */
   stop(): void {
-    this.#subscription?.unsubscribe();
+    this.teardown.unsubscribe();
     this.#interrupt(standardError('aborted'));
   }
 
   /** A frozen page hears no event, so whatever still needs one would hold up every other tab. */
   freeze(): void {
     const message = 'The page was frozen, so its transaction was rolled back. Try again.';
-    this.#interrupt(asPassing(this.#locate(new IndexedDBError('aborted', message))));
+    this.#interrupt(asPassing(this.locate(new IndexedDBError('aborted', message))));
   }
 
   /** The browser has closed the connection. It may then send neither `complete` nor `abort`. */
   abandon(): void {
-    const failure = { error: this.#locate(standardError('connection-lost')) };
+    const failure = { error: this.locate(standardError('connection-lost')) };
     this.fail(failure);
     setTimeout(() => {
       if (this.#ended) return;
@@ -179,14 +179,26 @@ export class Transaction {
     if (this.#held || this.#running.size || this.exposed) this.#failWith(error);
   }
 
-  #locate(error: unknown, store?: string): unknown {
+  /** Throws if a wait that began at `since` has lasted too long. */
+  checkIdle(since: number): void {
+    const { idleTimeout } = this.environment;
+    if (performance.now() - since <= idleTimeout) return;
+    throw new IndexedDBError(
+      'timeout',
+      `The transaction waited over ${idleTimeout} ms for its callback and was rolled back. Usual ` +
+        'causes: the network, a stream that never completes, a second transaction on the same store.',
+    );
+  }
+
+  /** Makes an error final, with the place where it happened. */
+  locate(error: unknown, store?: string): unknown {
     const { objectStoreNames: names, mode } = this.native;
     store ??= names.length === 1 && mode !== 'versionchange' ? names[0] : undefined;
     return toError(error, { database: this.environment.database, store });
   }
 
   #failWith(error: unknown, task?: Task): void {
-    this.fail({ error: this.#locate(error, task?.store?.name), task });
+    this.fail({ error: this.locate(error, task?.store?.name), task });
   }
 
   #record(failure: Failure): void {
@@ -225,8 +237,8 @@ export class Transaction {
   #end(committed: boolean): void {
     if (this.#ended) return;
     this.#ended = true;
-    for (const task of this.#waiting) task.error(this.#locate(standardError('transaction-ended')));
-    this.#subscription?.unsubscribe();
+    for (const task of this.#waiting) task.error(this.locate(standardError('transaction-ended')));
+    this.teardown.unsubscribe();
     this.log.end(committed);
     this.#onEnd(this.#failure);
   }
@@ -258,7 +270,7 @@ export class Transaction {
       // Writes explain their own failures, so one that is left as it was is a read's.
       cause = isNative(detailed) ? fromNative(detailed, true) : detailed;
     }
-    const failure = { error: this.#locate(cause, task?.store?.name), task };
+    const failure = { error: this.locate(cause, task?.store?.name), task };
     if (refused && task) {
       refused.set(task, failure);
       this.#abort();
@@ -345,15 +357,7 @@ export class Transaction {
   *#idle(): Steps<void> {
     if (yield* this.ping()) this.#idleSince = undefined;
     // The clock starts at the first answer: time spent queued behind others is not idle time.
-    const now = performance.now();
-    const { idleTimeout } = this.environment;
-    if (!this.#held || this.#waiting.length || now - (this.#idleSince ??= now) <= idleTimeout) {
-      return;
-    }
-    throw new IndexedDBError(
-      'timeout',
-      `The transaction waited over ${idleTimeout} ms for its callback and was rolled back. Usual ` +
-        'causes: the network, a stream that never completes, a second transaction on the same store.',
-    );
+    if (this.#held && !this.#waiting.length)
+      this.checkIdle((this.#idleSince ??= performance.now()));
   }
 }

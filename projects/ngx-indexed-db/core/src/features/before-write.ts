@@ -1,0 +1,45 @@
+import { invalidArgument } from '../errors';
+import { DatabaseFeature, defineFeature } from '../schema/feature';
+import { AnySchema, DatabaseSchema, StoreName } from '../schema/schema';
+import { snapshot } from '../store/snapshot';
+import { keySupplier } from '../store/write';
+import { synchronous } from '../transaction/follow';
+
+/**
+ * Validates or completes each row that the application inserts, upserts or updates in a store. What
+ * `hook` returns is stored, and a throw fails the write. It gets a copy, and must be synchronous.
+ *
+ * @example
+ * ```ts
+ * definition.with(beforeWrite('todos', (todo) => ({ ...todo, changed: new Date() })));
+ * ```
+ */
+export function beforeWrite<
+  Schema extends DatabaseSchema<Schema> = AnySchema,
+  Name extends StoreName<Schema> = StoreName<Schema>,
+>(
+  store: Name,
+  // As a method, it lets a database with no schema state the row's type.
+  hook: { hook(row: Schema[Name]['value']): Schema[Name]['value'] }['hook'],
+): DatabaseFeature<Schema> {
+  const complete = synchronous('A beforeWrite hook', hook);
+  return defineFeature([store], {
+    extend: (rules) => ({
+      ...rules,
+      prepare(context, given) {
+        const rows = rules.prepare?.(context, given) ?? given;
+        const migrating = context.transaction.native.mode === 'versionchange';
+        if (migrating || context.source !== 'app') return rows;
+        const supplyKey = keySupplier(context);
+        return rows.map((row) => {
+          supplyKey?.(row);
+          const value = complete(snapshot(row.value));
+          if (value === undefined && row.value !== undefined) {
+            throw invalidArgument('The result of a beforeWrite hook', 'the row to store', value);
+          }
+          return { key: row.key, value: snapshot(value), owned: true };
+        });
+      },
+    }),
+  });
+}

@@ -1,0 +1,145 @@
+import { keyAt, setKey } from '../query/key-path';
+import { keyId, KeyId } from '../query/key-text';
+import { Key, toKey } from '../query/keys';
+import { QueryBuilder } from '../query/query-builder';
+import { intersect, Range, toNativeRange } from '../query/ranges';
+import { Reader } from '../query/reader';
+import { readImages } from '../store/read-operations';
+import { snapshot } from '../store/snapshot';
+import { keySupplier, writeNative } from '../store/write';
+import { result, Steps } from '../transaction/steps';
+import { StoreContext } from '../transaction/store-context';
+import { RowsWrite, StoreRules, Write, WriteSource } from '../transaction/store-rules';
+import { RowImage } from '../transaction/write-log';
+
+/** What a write did to one row. */
+export interface RowChange<Row = unknown, Key = IDBValidKey> {
+  /** The row's primary key. */
+  readonly key: Key;
+  /** The row as it was, or `undefined` if it is new. */
+  readonly before: Row | undefined;
+  /** The row as it is stored now, or `undefined` if it was deleted. */
+  readonly after: Row | undefined;
+  /** Who wrote it. What a hook writes counts as the application's. */
+  readonly source: WriteSource;
+}
+
+/** Acts on a batch of changes, inside their transaction. */
+export type Observer = (store: StoreContext, changes: RowChange[]) => Steps<void>;
+
+interface ObservedRules extends StoreRules {
+  readonly observers?: readonly Observer[];
+}
+
+/** Rules under which every write to the store is also reported to `observer`. */
+export function withObserver(rules: ObservedRules, observer: Observer): ObservedRules {
+  return { ...rules, write: observedWrite, observers: [...(rules.observers ?? []), observer] };
+}
+
+/** The rows that an import has taken out of the way, and is about to replace. */
+const displaced = new WeakMap<StoreContext, Map<KeyId, RowImage>>();
+
+function* observedWrite(store: StoreContext, write: Write): Steps<IDBValidKey[]> {
+  if (store.transaction.native.mode === 'versionchange') return yield* writeNative(store, write);
+  if ('rows' in write) return yield* putRows(store, write);
+  if ('keys' in write) yield* deleteRows(store, write.keys as Key[]);
+  else yield* deleteRange(store, write.range ?? {});
+  return [];
+}
+
+function* putRows(store: StoreContext, write: RowsWrite): Steps<IDBValidKey[]> {
+  const { keyPath, autoIncrement } = store.native;
+  const supplyKey = keySupplier(store);
+  const replaced = (write.kind === 'add' ? [] : write.rows).flatMap((row) => {
+    supplyKey?.(row);
+    const key = keyPath === null ? (row.key as Key | undefined) : keyAt(row.value, keyPath);
+    return key === undefined ? [] : [key];
+  });
+  const old = readAhead(store, replaced);
+  const keys = yield* writeNative(store, write);
+  const known = old();
+  const changes = keys.map((key, i): RowChange => {
+    const id = keyId(key as Key);
+    const after = snapshot(write.rows[i].value);
+    if (autoIncrement && typeof keyPath === 'string') setKey(after, keyPath, toKey(key));
+    const [before] = displaced.get(store)?.get(id) ?? known.get(id) ?? [];
+    displaced.get(store)?.delete(id);
+    // The same key may come again in this write.
+    known.set(id, [after]);
+    return { key: toKey(key), before, after, source: store.source };
+  });
+  yield* report(store, changes);
+  return keys;
+}
+
+function* deleteRows(store: StoreContext, keys: readonly Key[]): Steps<void> {
+  const old = readAhead(store, keys);
+  yield* writeNative(store, { kind: 'delete', keys });
+  const known = old();
+  if (store.source === 'import') {
+    // An import deletes by key only to free unique values. To a hook, such a row is replaced.
+    const aside = displaced.get(store) ?? new Map<KeyId, RowImage>();
+    for (const [id, image] of known) if (image.length) aside.set(id, image);
+    displaced.set(store, aside);
+    return;
+  }
+  const changes = keys.flatMap((key) => {
+    const image = known.get(keyId(key)) ?? [];
+    known.delete(keyId(key));
+    return image.map((before) => ({
+      key: toKey(key),
+      before,
+      after: undefined,
+      source: store.source,
+    }));
+  });
+  yield* report(store, changes);
+}
+
+/** Deletes a batch at a time, so that the rows of a whole store are never in memory. */
+function* deleteRange(store: StoreContext, range: Range): Steps<void> {
+  const { environment } = store.transaction;
+  // Rows that hooks add behind the last one must not keep this going.
+  const last = yield* result(store.native.openKeyCursor(toNativeRange(range, environment), 'prev'));
+  if (!last) return;
+  const ranges = intersect([range], [{ upper: last.key as Key }]);
+  const reader = new Reader(
+    store,
+    { ...QueryBuilder.specOf(new QueryBuilder()), ranges },
+    'stream',
+  );
+  while (!reader.done) {
+    const entries = yield* reader.next();
+    if (!entries.length) continue;
+    const batch = { lower: entries[0].primaryKey, upper: entries.at(-1)!.primaryKey };
+    yield* writeNative(store, { kind: 'clear', range: toNativeRange(batch, environment) });
+    yield* report(
+      store,
+      entries.map(({ primaryKey, value }) => ({
+        key: toKey(primaryKey),
+        before: value,
+        after: undefined,
+        source: store.source,
+      })),
+    );
+  }
+}
+
+/** Asks for rows without waiting. Call the result once a later request has been answered. */
+function readAhead(store: StoreContext, keys: readonly Key[]): () => Map<KeyId, RowImage> {
+  const steps = readImages(keys).steps(store);
+  const first = steps.next();
+  return () => {
+    const images = (first.done ? first : steps.next()).value as RowImage[];
+    return new Map(keys.map((key, i) => [keyId(key), images[i]]));
+  };
+}
+
+function* report(store: StoreContext, changes: RowChange[]): Steps<void> {
+  const { batchSize } = store.transaction.environment;
+  for (let i = 0; i < changes.length; i += batchSize) {
+    for (const observer of (store.rules as ObservedRules).observers ?? []) {
+      yield* observer(store, changes.slice(i, i + batchSize));
+    }
+  }
+}

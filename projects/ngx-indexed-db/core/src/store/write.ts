@@ -1,0 +1,128 @@
+import { guard, IndexedDBError, toError } from '../errors';
+import { setKey, valueAt } from '../query/key-path';
+import { Key, toKey } from '../query/keys';
+import { results, Steps } from '../transaction/steps';
+import { StoreContext } from '../transaction/store-context';
+import { Row, RowsWrite, Write } from '../transaction/store-rules';
+import { holdsOpaque } from './plain-data';
+import { snapshot } from './snapshot';
+import { explainWriteError } from './write-errors';
+
+/** The one way to change a store. Gives the keys of the rows that it added or replaced. */
+export function write(store: StoreContext, change: Write): Steps<IDBValidKey[]> {
+  return (store.rules?.write ?? writeNative)(store, change);
+}
+
+/** The rows to store for those that a caller gave. */
+export function prepare(store: StoreContext, rows: readonly Row[]): readonly Row[] {
+  return store.rules?.prepare?.(store, rows) ?? rows;
+}
+
+/** Makes the requests of a write, and notes it for live queries. */
+export function* writeNative(store: StoreContext, change: Write): Steps<IDBValidKey[]> {
+  if ('rows' in change) return yield* writeRows(store, change);
+  const { native, name, transaction } = store;
+  const keys = 'keys' in change ? change.keys : undefined;
+  const range = 'range' in change && change.range;
+  const logged = transaction.log.expect(name, keys?.length ?? Infinity);
+  let requests: IDBRequest[] | undefined;
+  try {
+    requests = keys?.map((key) => native.delete(key)) ?? [
+      range ? native.delete(range) : native.clear(),
+    ];
+    yield* results(requests);
+  } catch (error) {
+    throw requests?.some(hasFailed) ? toError(error, {}) : error;
+  }
+  for (const key of keys ?? []) logged?.push({ key, image: [] });
+  return [];
+}
+
+/**
+ * More rows than a batch are written in several rounds, so the caller of this must own them and hold
+ * the transaction exclusively.
+ */
+function* writeRows(store: StoreContext, { kind, rows, bulk }: RowsWrite): Steps<IDBValidKey[]> {
+  const { native, name, transaction } = store;
+  const { keyPath, autoIncrement } = native;
+  const { batchSize } = transaction.environment;
+  const logged = transaction.log.expect(name, rows.length);
+  const images: unknown[] | undefined =
+    logged && transaction.log.wantsImages(name) ? [] : undefined;
+  // Asked for now, as a store that is committing no longer tells.
+  const { indexes } = store;
+  const supplyKey = keySupplier(store);
+  const requests: IDBRequest<IDBValidKey>[] = [];
+  let issuing = false;
+
+  try {
+    for (const row of rows) {
+      // Waiting for the batch before the last lets the page breathe while the browser has work.
+      const issued = requests.length;
+      if (issued && issued % batchSize === 0) yield requests[issued - batchSize];
+      issuing = true;
+      if (keyPath !== null && row.key !== undefined) {
+        throw new IndexedDBError(
+          'invalid-argument',
+          'The store has a key path. Put the key in the row.',
+        );
+      }
+      supplyKey?.(row);
+      const value = images && (autoIncrement || !row.owned) ? snapshot(row.value) : row.value;
+      images?.push(value);
+      requests.push(native[kind](value, row.key));
+      issuing = false;
+    }
+    const keys = yield* results(requests);
+    keys.forEach((key, i) => {
+      if (images && autoIncrement && typeof keyPath === 'string') setKey(images[i], keyPath, key);
+      logged?.push({ key: toKey(key), image: images && [images[i]] });
+    });
+    return keys;
+  } catch (error) {
+    const position = issuing ? requests.length : requests.findIndex(hasFailed);
+    // What failed may be a request that came before these.
+    if (position < 0) throw error;
+    throw toError(
+      explainWriteError(error, kind, rows[position].value, indexes),
+      bulk ? { position } : {},
+    );
+  }
+}
+
+function hasFailed(request: IDBRequest): boolean {
+  return request.readyState === 'done' && !!request.error;
+}
+
+/** Whether anything but the disk could make the browser refuse one of these rows. */
+export function isRefusable(store: StoreContext, { kind, rows }: RowsWrite): boolean {
+  const { keyPath } = store.native;
+  const hasKey = ({ key, value }: Row): boolean =>
+    (keyPath === null ? key : valueAt(value, keyPath)) !== undefined;
+  return (
+    store.indexes.some((index) => index.unique) ||
+    rows.some((row) => (kind === 'add' && (hasKey(row) || !!store.rules)) || holdsOpaque(row.value))
+  );
+}
+
+/** What gives a row without a key a generated one. That stays in the row, so a second try reuses it. */
+export function keySupplier({
+  native,
+  name,
+  transaction,
+}: StoreContext): ((row: Row) => void) | undefined {
+  const { keyPath, autoIncrement } = native;
+  const generate = autoIncrement ? undefined : transaction.environment.keyGenerators.get(name);
+  const newKey = generate && ((): Key => toKey(guard(generate)()));
+  if (!newKey && !autoIncrement) return undefined;
+  return (row) => {
+    if (keyPath === null) {
+      row.key ??= newKey?.();
+    } else if (typeof keyPath === 'string' && valueAt(row.value, keyPath) === undefined) {
+      // For `autoIncrement`, some browsers refuse a key field that is there but `undefined`.
+      if (newKey || keyPath.split('.')[0] in Object(row.value)) {
+        row.value = setKey(snapshot(row.value), keyPath, newKey?.());
+      }
+    }
+  };
+}

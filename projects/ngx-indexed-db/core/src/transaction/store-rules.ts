@@ -1,0 +1,46 @@
+import { Steps } from './steps';
+import type { StoreContext } from './store-context';
+
+/** Who asked for a write: the application or one of its hooks, an import, or sync. */
+export type WriteSource = 'app' | 'import' | 'sync';
+
+/** A value to write, with its key if the store has no key path. */
+export interface Row {
+  key?: IDBValidKey;
+  value: unknown;
+  /** Whether the value is a copy that nobody else holds. */
+  owned?: boolean;
+}
+
+export interface RowsWrite {
+  readonly kind: 'add' | 'put';
+  readonly rows: readonly Row[];
+  /** Whether an error should give the row's position. */
+  readonly bulk?: boolean;
+}
+
+/** Every change to a store is one of these. Without a range, `clear` deletes all rows. */
+export type Write =
+  | RowsWrite
+  | { readonly kind: 'delete'; readonly keys: readonly IDBValidKey[] }
+  | { readonly kind: 'clear'; readonly range?: IDBKeyRange };
+
+/** The seam: what features have changed about one store. A store with no feature has no rules. */
+export interface StoreRules {
+  /** The stores that every transaction takes in that can write this one. */
+  companions?: readonly string[];
+  /** Turns the rows that an operation is about to write into those to store. */
+  prepare?: (store: StoreContext, rows: readonly Row[]) => readonly Row[];
+  /** Takes the place of `writeNative`. It has the transaction to itself, and may read. */
+  write?: (store: StoreContext, write: Write) => Steps<IDBValidKey[]>;
+}
+
+export type Rules = ReadonlyMap<string, StoreRules>;
+
+/** The stores that a transaction needs, in order to write these. */
+export function withCompanions(stores: readonly string[], rules: Rules): string[] {
+  const all = new Set(stores);
+  // The loop also meets the stores that it adds.
+  for (const store of all) rules.get(store)?.companions?.forEach((other) => all.add(other));
+  return [...all];
+}
