@@ -8,8 +8,9 @@ import { serve } from '../tools/serve.js';
 export async function serveLibraryPage() {
   const outdir = join(ROOT, '.reports/library-page');
   // An empty tsconfig, so that the package's name leads to the build and not to the source.
-  await build({
-    entryPoints: [join(ROOT, 'e2e/pages/library.js')],
+  const { metafile } = await build({
+    entryPoints: ['library.js', 'worker.js'].map((file) => join(ROOT, 'e2e/pages', file)),
+    metafile: true,
     outdir,
     bundle: true,
     tsconfigRaw: '{}',
@@ -17,5 +18,6 @@ export async function serveLibraryPage() {
   writeFileSync(join(outdir, 'index.html'), '<!doctype html><script src="library.js"></script>');
   writeFileSync(join(outdir, 'blank.html'), '<!doctype html><p>Elsewhere</p>');
   writeFileSync(join(outdir, 'log-out.html'), '');
-  return serve(outdir, { '/log-out.html': { 'clear-site-data': '"storage"' } });
+  const site = await serve(outdir, { '/log-out.html': { 'clear-site-data': '"storage"' } });
+  return { ...site, outputs: metafile.outputs };
 }

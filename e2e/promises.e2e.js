@@ -159,6 +159,33 @@ for (const name of ['chrome', 'firefox']) {
       });
     }
 
+    test('a worker and a service worker use the core with no Angular, and the page follows', async () => {
+      const [, { inputs }] = Object.entries(site.outputs).find(([file]) =>
+        file.endsWith('worker.js'),
+      );
+      expect(Object.keys(inputs).join()).toMatch(/ngx-indexed-db-core/);
+      expect(Object.keys(inputs).join()).not.toMatch(/@angular|ngx-indexed-db\.mjs/);
+      await page.evaluate(async () => {
+        await run(db.deleteDatabase());
+        await start(1);
+        watch();
+      });
+      await shown(page).toEqual([]);
+      const backup = await page.evaluate(async () => {
+        const send = (target, row) =>
+          new Promise((resolve) => {
+            const { port1, port2 } = new MessageChannel();
+            port1.onmessage = ({ data }) => resolve(data);
+            target.postMessage(row, [port2]);
+          });
+        await navigator.serviceWorker.register('worker.js');
+        await send(new Worker('worker.js'), { id: 1 });
+        return send((await navigator.serviceWorker.ready).active, { id: 2 });
+      });
+      expect(backup).toMatch(/DedicatedWorkerGlobalScope[^]*ServiceWorkerGlobalScope/);
+      await shown(page).toEqual([1, 2]);
+    });
+
     test('the write of a worker that closes at once reaches the page', async () => {
       await page.evaluate(() => void watch());
       await shown(page).toEqual([]);

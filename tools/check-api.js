@@ -30,7 +30,9 @@ for (const entry of [
         reportFileName: entry,
         reportFolder: join(ROOT, 'api'),
         reportTempFolder: join(ROOT, '.reports'),
-        includeForgottenExports: true,
+        // What is marked as internal may change, and would bring the whole engine into the report.
+        reportVariants: ['public'],
+        includeForgottenExports: entry !== 'ngx-indexed-db-core',
       },
       messages: {
         extractorMessageReporting: { default: { logLevel: 'none' } },

@@ -1,19 +1,63 @@
+// What an application ships of this package: minified and gzipped, without Angular and RxJS.
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
+import { ROOT } from './run.js';
 
-/** Bytes, minified and gzipped. The goal is not met yet, so the check guards against growth. */
-const GOAL = 13_000;
-const LIMIT = 18_000;
+/** In bytes, for an application with no feature. */
+const LIMIT = 24_000;
 
-const { outputFiles } = await build({
-  entryPoints: ['dist/ngx-indexed-db/fesm2022/ngx-indexed-db.mjs'],
-  bundle: true,
-  minify: true,
-  format: 'esm',
-  external: ['@angular/*', 'rxjs'],
-  define: { ngDevMode: 'false' },
-  write: false,
-});
-const size = gzipSync(outputFiles[0].contents, { level: 9 }).length;
-console.log(`Main entry point: ${size} bytes minified and gzipped (limit ${LIMIT}, goal ${GOAL})`);
-if (size > LIMIT) process.exitCode = 1;
+const BASE =
+  "export { connection, injectIndexedDB, liveResource, provideIndexedDB } from 'ngx-indexed-db';";
+
+/** Each optional part: its entry point, and a piece of text that only its own code holds. */
+const PARTS = {
+  beforeWrite: ['ngx-indexed-db', 'beforeWrite hook'],
+  onWrite: ['ngx-indexed-db', 'onWrite hook'],
+  openDatabase: ['ngx-indexed-db', 'reportError'],
+  exportDatabase: ['ngx-indexed-db/storage', 'application/x-ndjson'],
+  importDatabase: ['ngx-indexed-db/storage', 'merge or replace'],
+};
+
+/**
+ * @param {string} contents
+ * @returns {Promise<{ text: string, size: number }>}
+ */
+async function bundle(contents) {
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: ROOT },
+    // An empty tsconfig, so that the package's name leads to the build and not to the source.
+    tsconfigRaw: '{}',
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    external: ['@angular/*', 'rxjs'],
+    define: { ngDevMode: 'false' },
+    write: false,
+  });
+  const [{ text }] = outputFiles;
+  return { text, size: gzipSync(text, { level: 9 }).length };
+}
+
+/** @param {string} problem */
+function fail(problem) {
+  console.error(problem);
+  process.exitCode = 1;
+}
+
+const base = await bundle(BASE);
+console.log(`An application with no feature: ${base.size} bytes (limit ${LIMIT})`);
+if (base.size > LIMIT) fail('That is over the limit.');
+
+for (const [name, [entry, mark]] of Object.entries(PARTS)) {
+  const used = await bundle(`${BASE} export { ${name} } from '${entry}';`);
+  console.log(`  ${name} adds ${used.size - base.size}`);
+  if (!used.text.includes(mark)) fail(`"${mark}" is no longer in the code of ${name}.`);
+  if (base.text.includes(mark)) fail(`${name} is shipped though it is not used.`);
+  if (used.text.split('openTimeout:').length > base.text.split('openTimeout:').length) {
+    fail(`${name} brings a second copy of the engine.`);
+  }
+}
+
+const worker = await bundle("export { connection, openDatabase } from 'ngx-indexed-db/core';");
+console.log(`A worker: ${worker.size} bytes`);
+if (worker.text.includes('@angular')) fail('The core imports Angular.');

@@ -6,6 +6,7 @@ import {
   IndexedDBService,
   injectIndexedDB,
   keyValue,
+  LiveResource,
   liveResource,
   ObjectStore,
   Page,
@@ -78,11 +79,12 @@ export function withSchema() {
     Observable<Page<Person>>
   >();
   expectTypeOf(liveResource(() => people.watchAll(), { defaultValue: [] })).toEqualTypeOf<
-    Resource<Person[]>
+    LiveResource<Person[]>
   >();
   expectTypeOf(liveResource(() => people.watchCount())).toEqualTypeOf<
-    Resource<number | undefined>
+    LiveResource<number | undefined>
   >();
+  expectTypeOf<LiveResource<Person[]>>().toExtend<Resource<Person[]>>();
   people.getAll(
     query
       .$index('both')

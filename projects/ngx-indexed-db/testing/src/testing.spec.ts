@@ -216,6 +216,24 @@ for (const backend of ['memory', 'browser'] as const) {
       expect([error.code, error.version]).toEqual(['connection-lost', 2]);
     });
 
+    it('seeds a database of a child injector, before and after that exists', async () => {
+      const lazy = connection('kit-lazy').upgradeDatabase(1, (_event, db) =>
+        db.createObjectStore('values'),
+      );
+      await kit.seed('values', [keyValue(1, 'a')], lazy);
+      const live = record(
+        otherTab(lazy as any)
+          .db.store('values')
+          .watchAll(),
+      );
+      expect(await live.nth(1)).toEqual(['a']);
+      await kit.seed('values', [keyValue(2, 'b')], lazy);
+      expect([await live.nth(2), await kit.dump('values', lazy)]).toEqual([
+        ['a', 'b'],
+        ['a', 'b'],
+      ]);
+    });
+
     it('hangs the next open', async () => {
       start(1000);
       kit.hangNextOpen();
