@@ -60,4 +60,6 @@ export default defineConfig(
       'no-restricted-globals': ['error', 'indexedDB', 'IDBKeyRange'],
     },
   })),
+  // The default backend of the core.
+  { files: ['**/open-database.ts'], rules: { 'no-restricted-globals': 'off' } },
 );

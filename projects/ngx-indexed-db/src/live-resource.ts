@@ -72,7 +72,7 @@ export function liveResource<T>(
   const reloads = signal(0);
   const wanted = computed(
     (): Attempt<T> | undefined => {
-      const attempt = { names: new Map(), reloads: reloads() };
+      const attempt = { names: new Map() as WatchedNames, reloads: reloads() };
       try {
         const values = active() ? collectNames(attempt.names, source) : undefined;
         return values && { ...attempt, values };

@@ -41,8 +41,9 @@ export function provideIndexedDB<Schema extends DatabaseSchema<Schema>>(
   options: IndexedDBOptions = {},
 ): EnvironmentProviders {
   const token = tokenFor(definition, options);
-  if (options.name !== undefined && typeof options.name !== 'function')
+  if (options.name !== undefined && typeof options.name !== 'function') {
     throw badName(definition.name);
+  }
   return makeEnvironmentProviders([
     {
       provide: token,

@@ -149,8 +149,9 @@ function unreadable(
 
 function explain(cause: unknown, store: string, position: number): unknown {
   if (cause instanceof IndexedDBError) return cause;
-  if (/^Not(Readable|Found)Error|^AbortError/.test((cause as Error).name))
+  if (/^Not(Readable|Found)Error|^AbortError/.test((cause as Error).name)) {
     return unreadable(cause, store, position, true);
+  }
   const { path, message } = cause as Partial<Uncarriable>;
   // The keys of a Map are a row's contents.
   const where = path?.replace(/\.get\([^]*\)/, '.get(…)') ?? '';

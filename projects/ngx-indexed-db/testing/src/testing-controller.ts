@@ -128,7 +128,8 @@ export class IndexedDBTestingController {
         ) ?? inChild
       );
     } catch (error) {
-      if (error instanceof IndexedDBError && /is not provided/.test(error.message)) return inChild;
+      if (error instanceof IndexedDBError && error.message.includes('is not provided'))
+        return inChild;
       throw error;
     }
   }

@@ -53,7 +53,7 @@ export function openDatabase<Schema extends DatabaseSchema<Schema>>(
     },
   });
   db.refresh();
-  return db as unknown as Database<Schema>;
+  return db;
 }
 
 function globalBackend(): IndexedDBBackend | null {

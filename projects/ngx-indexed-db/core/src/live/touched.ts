@@ -9,7 +9,7 @@ import { MAX_LOGGED_ROWS } from '../transaction/write-log';
 export type Touched = readonly number[] | null;
 
 export function touchedBy(keys: readonly Key[] | null): Touched {
-  return keys && keys.map((key) => hash(keyId(key)));
+  return keys?.map((key) => hash(keyId(key))) ?? null;
 }
 
 export function mergeTouched(a: Touched, b: Touched): Touched {

@@ -61,8 +61,9 @@ export class CallBatch implements Job {
       if (
         isLeaving() &&
         !(isOneRound(operation) && calls.every((call) => isOneRound(call.operation)))
-      )
+      ) {
         return false;
+      }
       this.holdsStores = true;
     }
     this.#sealed = !!operation.callsBack;
@@ -107,8 +108,9 @@ export class CallBatch implements Job {
       this.#answer(groups.splice(0).flat(), failure);
       return false;
     }
-    if (isPassing(failure?.error) && !groups[0].some((call) => call.operation.callsBack))
+    if (isPassing(failure?.error) && !groups[0].some((call) => call.operation.callsBack)) {
       return true;
+    }
     const calls = groups.shift() ?? [];
     if (!failure || calls.length < 2) {
       this.#answer(calls, failure);

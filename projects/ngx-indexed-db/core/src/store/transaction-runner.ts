@@ -62,9 +62,9 @@ export class TransactionRunner implements Runner {
               for (const entry of entries) subscriber.next(entry.value as T);
             };
             // Read-only rows go straight to the application: one change detection for the batch.
-            if (store.transaction.native.mode === 'readonly')
+            if (store.transaction.native.mode === 'readonly') {
               store.transaction.environment.host.inside(emit);
-            else emit();
+            } else emit();
             if (reader?.done) subscriber.complete();
             else if (!subscriber.closed) readBatch();
           },

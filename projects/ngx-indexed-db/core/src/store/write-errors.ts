@@ -29,7 +29,7 @@ function explainClash(
     ({ unique, keyPath }) => unique && valueAt(row, keyPath) !== undefined,
   );
   const named = suspects.filter(({ name }) => cause.message.includes(`'${name}'`));
-  if (!suspects.length || /^Key already/.test(cause.message)) return fromNative(cause);
+  if (!suspects.length || cause.message.startsWith('Key already')) return fromNative(cause);
   const names = (named.length ? named : suspects).map(({ name }) => `"${name}"`).join(' or ');
   const orKey = method === 'add' && !named.length ? ', or the same key' : '';
   return new IndexedDBError(

@@ -357,7 +357,8 @@ export class Transaction implements TaskQueue {
   *#idle(): Steps<void> {
     if (yield* this.ping()) this.#idleSince = undefined;
     // The clock starts at the first answer: time spent queued behind others is not idle time.
-    if (this.#held && !this.#waiting.length)
+    if (this.#held && !this.#waiting.length) {
       this.checkIdle((this.#idleSince ??= performance.now()));
+    }
   }
 }
