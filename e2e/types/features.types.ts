@@ -72,5 +72,7 @@ export function forEachUser() {
     keepPrevious: false,
   });
   expectTypeOf(todos.reload()).toBeBoolean();
+  const count = liveResource(() => injectIndexedDB(definition).store('todos').watchCount());
+  if (count.hasValue()) expectTypeOf(count.value()).toEqualTypeOf<number>();
   return todos satisfies Resource<Todo[]>;
 }

@@ -26,6 +26,10 @@ export interface LiveResourceOptions<T> {
 
 /** What {@link liveResource} gives. */
 export interface LiveResource<T> extends Resource<T> {
+  /** Whether there is a value and no error. It narrows the type of `value`. */
+  hasValue(this: T extends undefined ? this : never): this is LiveResource<Exclude<T, undefined>>;
+  /** Whether there is a value and no error. */
+  hasValue(): boolean;
   /** Runs the function and subscribes again, also after an error. Returns false while idle. */
   reload(): boolean;
 }
