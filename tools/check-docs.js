@@ -5,10 +5,10 @@ import { runBin } from './run.js';
 
 /** What an example may use without importing it. */
 const IMPORTS = {
-  '@angular/core': 'afterNextRender Component inject signal',
+  '@angular/core': 'afterNextRender Component computed inject Injectable signal',
   rxjs: 'concatMap defer firstValueFrom forkJoin of',
   'ngx-indexed-db':
-    'connection IndexedDBError IndexedDBModule IndexedDBService injectIndexedDB liveResource type:ObjectStore provideIndexedDB',
+    'connection IndexedDBError IndexedDBModule IndexedDBService injectIndexedDB liveResource type:ObjectStore onWrite provideIndexedDB',
   './app-database': 'appDatabase type:Person',
 };
 
