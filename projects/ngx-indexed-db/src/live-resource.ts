@@ -137,7 +137,7 @@ export function liveResource<T>(
   });
   const reload = (): boolean =>
     untracked(() => !!wanted() && (reloads.update((count) => count + 1), true));
-  return Object.assign(resource, { reload });
+  return Object.assign(resource, { reload }) as LiveResource<T | undefined>;
 }
 
 /** Angular's own `resourceFromSnapshots` does this, but 21.0 does not have it. */
