@@ -66,9 +66,66 @@ export const chain: fc.Arbitrary<Step[]> = fc
   .map(present)
   .chain((steps) => fc.shuffledSubarray(steps, { minLength: steps.length }));
 
+const anyCondition: fc.Arbitrary<Step> = fc.oneof(
+  condition,
+  fc.tuple(fc.constant('$ne'), key),
+  fc.tuple(fc.constant('$notIn'), fc.array(key, { maxLength: 4 })),
+);
+const { junction } = fc.letrec<{ junction: Step; inner: Step[] }>((tie) => ({
+  junction: fc.oneof(
+    fc.tuple(fc.constant('$and'), tie('inner')),
+    fc.tuple(fc.constant('$or'), fc.array(tie('inner'), { minLength: 1, maxLength: 3 })),
+  ),
+  inner: fc
+    .tuple<(Step | null)[]>(
+      index,
+      fc.option(anyCondition),
+      rarely(rarely(filter)),
+      fc.oneof({ maxDepth: 2 }, fc.constant(null), fc.constant(null), tie('junction')),
+    )
+    .map(present),
+}));
+const orderBy = fc.tuple(
+  fc.constant('$orderBy'),
+  fc.constantFrom('age', 'b', 'n'),
+  fc.constantFrom('asc', 'desc'),
+);
+
+/** A chain that mostly needs a plan, with every kind of step. */
+export const richChain: fc.Arbitrary<Step[]> = fc
+  .tuple<(Step | null)[]>(
+    fc.oneof(index, index, fc.constant(null)),
+    rarely(anyCondition),
+    fc.option(junction),
+    rarely(junction),
+    rarely(rarely(filter)),
+    fc.option(
+      fc.tuple(
+        fc.constantFrom('$asc', '$desc'),
+        fc.nat(5).map((n) => !n),
+      ),
+    ),
+    rarely(orderBy),
+    rarely(rarely(orderBy)),
+    rarely(fc.tuple(fc.constant('$offset'), fc.nat(3))),
+    sometimes(fc.tuple(fc.constant('$limit'), fc.nat(8))),
+  )
+  .map(present);
+
+/** A row that every browser indexes alike, so that plans which test rows are not given up. */
+export const ordinaryRow = fc.record({
+  id: fc.integer({ min: 1, max: 40 }),
+  age: fc.oneof(fewKeys, fc.constantFrom(0, 'b', new Date(1), [1], undefined, null)),
+  a: fewKeys,
+  b: fc.oneof(fewKeys, fc.constantFrom(undefined, true, false)),
+  tags: fc.array(fewKeys, { maxLength: 3 }),
+  n: fc.nat(5),
+});
+
 export function build(empty: Query<any>, steps: Step[]): Query<any> {
   return steps.reduce((query, [method, ...args]) => {
     if (method === '$and') return query.$and(build(empty, args[0]));
+    if (method === '$or') return query.$or(args[0].map((branch) => build(empty, branch)));
     if (method === '$filter') return query.$filter((value) => value.n !== args[0]);
     return query[method](...args);
   }, empty);

@@ -8,6 +8,8 @@ import {
   Emitted,
   IndexedDBStatus,
   IndexesOf,
+  NewRowOf,
+  RowOf,
   Store,
   StoreName,
   StoresCallback,
@@ -63,7 +65,12 @@ export abstract class IndexedDBService<
   /** A store of the schema to use one call at a time, and to watch. */
   abstract store<Name extends StoreName<Schema>>(
     name: Name,
-  ): Store<Schema[Name]['value'], Schema[Name]['key'], IndexesOf<Schema[Name]>>;
+  ): Store<
+    RowOf<Schema[Name]>,
+    Schema[Name]['key'],
+    IndexesOf<Schema[Name]>,
+    NewRowOf<Schema[Name]>
+  >;
 
   /** Runs `callback` read-only now, and again after each commit that touches one of the stores. */
   abstract watch<const Names extends readonly StoreName<Schema>[], Result>(

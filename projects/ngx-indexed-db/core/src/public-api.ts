@@ -12,17 +12,21 @@ export type {
   AnySchema,
   DatabaseSchema,
   IndexesOf,
+  NewRowOf,
   ObjectStoreOf,
+  RowOf,
   StoreName,
   StoreSchema,
   StoresCallback,
 } from './schema/schema';
 export type { IndexedDBErrorCode, IndexedDBErrorDetails } from './errors';
 export type { Store } from './live/live-store';
-export type { AnyIndexes, KeyPrefix, Query, QueryOf } from './query/query';
+export type { AnyIndexes, KeyPrefix, Query, QueryOf, QueryOn } from './query/query';
+export type { Explanation } from './query/tally';
 export type { KeyValue } from './store/key-value';
 export type {
   EachOptions,
+  KeyCount,
   ObjectStore,
   Page,
   PageOptions,

@@ -1,6 +1,6 @@
 import { guard, invalidArgument } from '../errors';
-import { QueryBuilder } from '../query/query-builder';
 import { Reader } from '../query/reader';
+import { EVERYTHING } from '../query/spec';
 import { Operation } from '../store/operation';
 import { toRow } from '../store/write-operations';
 import { write } from '../store/write';
@@ -23,7 +23,7 @@ export function rebuildStore(
         fresh.createIndex(indexName, keyPath, { unique, multiEntry });
       }
 
-      const reader = new Reader(aside, QueryBuilder.specOf(new QueryBuilder()), 'stream');
+      const reader = new Reader(aside, EVERYTHING, 'stream');
       while (!reader.done) {
         const rows = (yield* reader.next()).map(({ primaryKey, value }) => {
           const entry = guard(transform)(value, primaryKey);

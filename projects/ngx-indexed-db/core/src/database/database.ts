@@ -2,7 +2,15 @@ import { Observable } from 'rxjs';
 import { IndexedDBStatus } from '../connection/connection';
 import { Store } from '../live/live-store';
 import { DatabaseInfo } from '../scheduling/database-info';
-import { AnySchema, DatabaseSchema, IndexesOf, StoreName, StoresCallback } from '../schema/schema';
+import {
+  AnySchema,
+  DatabaseSchema,
+  IndexesOf,
+  NewRowOf,
+  RowOf,
+  StoreName,
+  StoresCallback,
+} from '../schema/schema';
 import { Emitted } from '../transaction/follow';
 
 /**
@@ -40,7 +48,12 @@ export interface DatabaseOperations<Schema extends DatabaseSchema<Schema> = AnyS
   /** A store of the schema to use one call at a time, and to watch. */
   store<Name extends StoreName<Schema>>(
     name: Name,
-  ): Store<Schema[Name]['value'], Schema[Name]['key'], IndexesOf<Schema[Name]>>;
+  ): Store<
+    RowOf<Schema[Name]>,
+    Schema[Name]['key'],
+    IndexesOf<Schema[Name]>,
+    NewRowOf<Schema[Name]>
+  >;
 
   /** Runs `callback` read-only now, and again after each commit that touches one of the stores. */
   watch<const Names extends readonly StoreName<Schema>[], Result>(

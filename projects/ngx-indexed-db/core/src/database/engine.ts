@@ -12,7 +12,6 @@ import { InfoJob } from '../scheduling/info-job';
 import { Scheduler } from '../scheduling/scheduler';
 import { Definition } from '../schema/definition';
 import { Prepare, prepareFor } from '../store/operation';
-import { readImages } from '../store/read-operations';
 import { TransactionStore } from '../store/transaction-store';
 import { Environment } from '../transaction/environment';
 import { StoreContext } from '../transaction/store-context';
@@ -42,7 +41,7 @@ export class Engine {
   ) {
     const hub = (this.#hub = new LiveHub(environment, {
       writing: () => this.#scheduler.writing,
-      read: (store, keys) => this.run(store, () => readImages(keys)),
+      read: (store, keys) => this.run(store, () => ({ steps: (rows) => rows.images(keys) })),
     }));
     const connection = (this.#connection = new Connection(definition, environment, {
       status: (status) => {

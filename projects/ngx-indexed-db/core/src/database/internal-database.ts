@@ -8,12 +8,12 @@ import {
   Observable,
 } from 'rxjs';
 import { IndexedDBStatus } from '../connection/connection';
-import { callbackAnswer } from '../live/answers';
+import { callbackAnswer } from '../live/answer';
 import { LiveStore } from '../live/live-store';
 import { DatabaseInfo } from '../scheduling/database-info';
 import { Definition, toDefinition } from '../schema/definition';
 import { Runner } from '../store/base-store';
-import { Host, IndexedDBBackend } from '../transaction/environment';
+import { Environment, Host, IndexedDBBackend } from '../transaction/environment';
 import { WriteSource } from '../transaction/store-rules';
 import { Database, DatabaseOperations } from './database';
 import { ALL_STORES, Callback, checkNames, Engine } from './engine';
@@ -29,7 +29,8 @@ export interface Wiring extends DatabaseOptions {
   readonly name: () => unknown;
   /** Whether live queries complete without a value, as on the server. */
   readonly silent?: boolean;
-  readonly batchSize?: number;
+  /** For specs, which force tiny batches and each plan in turn. */
+  readonly tuning?: Partial<Pick<Environment, 'batchSize' | 'plan'>>;
   /** Called with each change of the name or the status. */
   onStatus?(status: IndexedDBStatus): void;
   /** Called whenever a live query is made. */
@@ -56,14 +57,7 @@ export class InternalDatabase implements Database {
     definition: unknown,
     readonly wiring: Wiring,
   ) {
-    const {
-      host,
-      backend,
-      durability,
-      openTimeout = 10_000,
-      idleTimeout = 5_000,
-      batchSize = BATCH_SIZE,
-    } = wiring;
+    const { host, backend, durability, openTimeout = 10_000, idleTimeout = 5_000 } = wiring;
     const status$ = new BehaviorSubject<IndexedDBStatus>('closed');
     const { keyGenerators, rules } = (this.definition = InternalDatabase.check(definition, wiring));
     const settings = {
@@ -72,7 +66,8 @@ export class InternalDatabase implements Database {
       durability,
       openTimeout,
       idleTimeout,
-      batchSize,
+      batchSize: BATCH_SIZE,
+      ...wiring.tuning,
       keyGenerators,
       rules,
     };

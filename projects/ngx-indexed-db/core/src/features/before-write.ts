@@ -1,6 +1,6 @@
 import { invalidArgument } from '../errors';
 import { DatabaseFeature, defineFeature } from '../schema/feature';
-import { AnySchema, DatabaseSchema, StoreName } from '../schema/schema';
+import { AnySchema, DatabaseSchema, NewRowOf, StoreName } from '../schema/schema';
 import { snapshot } from '../store/snapshot';
 import { keySupplier } from '../store/write';
 import { synchronous } from '../transaction/follow';
@@ -20,7 +20,7 @@ export function beforeWrite<
 >(
   store: Name,
   // As a method, it lets a database with no schema state the row's type.
-  hook: { hook(row: Schema[Name]['value']): Schema[Name]['value'] }['hook'],
+  hook: { hook(row: NewRowOf<Schema[Name]>): NewRowOf<Schema[Name]> }['hook'],
 ): DatabaseFeature<Schema> {
   const complete = synchronous('A beforeWrite hook', hook);
   return defineFeature([store], {

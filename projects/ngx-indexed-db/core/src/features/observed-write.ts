@@ -1,10 +1,9 @@
 import { keyAt, setKey } from '../query/key-path';
 import { keyId, KeyId } from '../query/key-text';
 import { Key, toKey } from '../query/keys';
-import { QueryBuilder } from '../query/query-builder';
 import { intersect, Range, toNativeRange } from '../query/ranges';
 import { Reader } from '../query/reader';
-import { readImages } from '../store/read-operations';
+import { EVERYTHING } from '../query/spec';
 import { snapshot } from '../store/snapshot';
 import { keySupplier, writeNative } from '../store/write';
 import { result, Steps } from '../transaction/steps';
@@ -58,7 +57,8 @@ function* putRows(store: StoreContext, write: RowsWrite): Steps<IDBValidKey[]> {
   const old = readAhead(store, replaced);
   const keys = yield* writeNative(store, write);
   const known = old();
-  const changes = keys.map((key, i): RowChange => {
+  const changes = keys.flatMap((key, i): RowChange[] => {
+    if ((key as unknown) === undefined) return [];
     const id = keyId(key as Key);
     const after = snapshot(write.rows[i].value);
     if (autoIncrement && typeof keyPath === 'string') setKey(after, keyPath, toKey(key));
@@ -66,7 +66,7 @@ function* putRows(store: StoreContext, write: RowsWrite): Steps<IDBValidKey[]> {
     displaced.get(store)?.delete(id);
     // The same key may come again in this write.
     known.set(id, [after]);
-    return { key: toKey(key), before, after, source: store.source };
+    return [{ key: toKey(key), before, after, source: store.source }];
   });
   yield* report(store, changes);
   return keys;
@@ -103,11 +103,7 @@ function* deleteRange(store: StoreContext, range: Range): Steps<void> {
   const last = yield* result(store.native.openKeyCursor(toNativeRange(range, environment), 'prev'));
   if (!last) return;
   const ranges = intersect([range], [{ upper: last.key as Key }]);
-  const reader = new Reader(
-    store,
-    { ...QueryBuilder.specOf(new QueryBuilder()), ranges },
-    'stream',
-  );
+  const reader = new Reader(store, { ...EVERYTHING, ranges }, 'stream');
   while (!reader.done) {
     const entries = yield* reader.next();
     if (!entries.length) continue;
@@ -127,7 +123,7 @@ function* deleteRange(store: StoreContext, range: Range): Steps<void> {
 
 /** Asks for rows without waiting. Call the result once a later request has been answered. */
 function readAhead(store: StoreContext, keys: readonly Key[]): () => Map<KeyId, RowImage> {
-  const steps = readImages(keys).steps(store);
+  const steps = store.images(keys);
   const first = steps.next();
   return () => {
     const images = (first.done ? first : steps.next()).value as RowImage[];

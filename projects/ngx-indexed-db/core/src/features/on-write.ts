@@ -1,6 +1,6 @@
 import { invalidArgument, requireFunction } from '../errors';
 import { DatabaseFeature, defineFeature } from '../schema/feature';
-import { AnySchema, DatabaseSchema, ObjectStoreOf, StoreName } from '../schema/schema';
+import { AnySchema, DatabaseSchema, ObjectStoreOf, RowOf, StoreName } from '../schema/schema';
 import { HookRun } from './hook-run';
 import { RowChange, withObserver } from './observed-write';
 
@@ -27,7 +27,7 @@ export function onWrite<
   // As a method, it lets a database with no schema state the rows' types.
   hook: {
     hook(
-      changes: RowChange<Schema[Name]['value'], Schema[Name]['key']>[],
+      changes: RowChange<RowOf<Schema[Name]>, Schema[Name]['key']>[],
       ...stores: { -readonly [I in keyof Others]: ObjectStoreOf<Schema, Others[I]> }
     ): unknown;
   }['hook'],

@@ -19,7 +19,9 @@ const UNSHOWN = Symbol();
 export class LiveRows {
   /** Where the known rows end, if more may lie behind. */
   edge?: Position;
-  #matcher!: Matcher;
+  matcher!: Matcher;
+  /** Where the page before this one ended. */
+  #start?: Position;
   readonly #rows: LiveRow[] = [];
   readonly #byId = new Map<KeyId, LiveRow>();
   /** The subscribers' copy of each row. As a list of its own, it is emitted without visiting rows. */
@@ -31,33 +33,41 @@ export class LiveRows {
 
   /** How many rows a window lacks that may lie behind its edge. */
   get missing(): number {
-    return this.edge ? this.#matcher.spec.limit - this.#rows.length : 0;
+    return this.edge ? this.matcher.spec.limit - this.#rows.length : 0;
   }
 
-  reset(entries: readonly Entry[], matcher: Matcher): void {
-    this.#matcher = matcher;
+  get places(): readonly Position[] {
+    return this.#rows;
+  }
+
+  reset(entries: readonly Entry[], matcher: Matcher, start?: Position): void {
+    this.#start = start;
+    this.matcher = matcher;
     this.#splice(0, Infinity);
     this.extend(entries);
   }
 
   /** Adds the rows that follow the edge. */
   extend(entries: readonly Entry[]): void {
-    for (const { key, primaryKey, value } of entries) {
-      const row = { id: keyId(primaryKey), key: key!, primaryKey, value };
+    for (const { key, primaryKey, value, sort } of entries) {
+      const row = { id: keyId(primaryKey), key: key!, primaryKey, value, sort };
       this.#rows.push(row);
       this.#byId.set(row.id, row);
       this.#copies.push(UNSHOWN);
     }
     this.#changed = true;
-    this.edge = this.#rows.length < this.#matcher.spec.limit ? undefined : this.#rows.at(-1);
+    this.edge = this.#rows.length < this.matcher.spec.limit ? undefined : this.#rows.at(-1);
   }
 
   /** Puts a row in its place, or with none takes it out. `trim` has to follow. */
   set(primaryKey: Key, place: Position | undefined, value: unknown): void {
-    const matcher = this.#matcher;
+    const matcher = this.matcher;
     const id = keyId(primaryKey);
     const old = this.#byId.get(id);
-    const inside = place && (!this.edge || matcher.compare(place, this.edge) <= 0);
+    const inside =
+      place &&
+      (!this.edge || matcher.compare(place, this.edge) <= 0) &&
+      (!this.#start || matcher.compare(place, this.#start) > 0);
     const row = inside ? { ...place, id, value } : undefined;
     const find = (wanted: Position): number =>
       bisect(this.#rows, (other) => matcher.compare(other, wanted) < 0);
@@ -68,7 +78,7 @@ export class LiveRows {
   }
 
   trim(): void {
-    const { limit } = this.#matcher.spec;
+    const { limit } = this.matcher.spec;
     if (this.#rows.length <= limit) return;
     this.#splice(limit, Infinity);
     this.edge = this.#rows.at(-1);
@@ -85,9 +95,7 @@ export class LiveRows {
     }
     this.#replaced.clear();
     this.#changed = false;
-    const same =
-      copies.length === emitted?.length && copies.every((copy, i) => Object.is(copy, emitted[i]));
-    if (same) return [];
+    if (emitted && sameItems(copies, emitted)) return [];
     this.#emitted = copies.slice();
     return [copies.slice()];
   }
@@ -109,4 +117,8 @@ export class LiveRows {
     if (row) this.#byId.set(row.id, row);
     this.#changed = true;
   }
+}
+
+export function sameItems(a: readonly unknown[], b: readonly unknown[]): boolean {
+  return a.length === b.length && a.every((item, i) => Object.is(item, b[i]));
 }

@@ -1,9 +1,10 @@
 import { map, Observable } from 'rxjs';
-import { AnyIndexes, QueryOf } from '../query/query';
+import { AnyIndexes, QueryOf, QueryOn } from '../query/query';
 import { BaseStore, Runner } from '../store/base-store';
-import { StoreOperations } from '../store/store-operations';
+import { KeyCount, Page, PageOptions, StoreOperations } from '../store/store-operations';
 import { Answer } from './answer';
-import { countAnswer, rowsAnswer } from './answers';
+import { countAnswer, groupsAnswer } from './count-answers';
+import { pageAnswer, rowsAnswer } from './row-answers';
 
 /**
  * A store used one call at a time. Each operation is cold and atomic, and a write emits only after
@@ -20,13 +21,20 @@ export interface Store<
   Row = unknown,
   Key = IDBValidKey,
   Indexes = AnyIndexes,
-> extends StoreOperations<Row, Key, Indexes> {
+  New = Row,
+> extends StoreOperations<Row, Key, Indexes, New> {
   /** Emits the matching rows now, and after each commit that changes them. */
   watchAll(query?: QueryOf<Row>): Observable<Row[]>;
   /** Emits one row or `undefined` now, and after each commit that changes it. */
   watchOne(key: Key): Observable<Row | undefined>;
   /** Emits the number of matching rows now, and after each commit that changes it. */
   watchCount(query?: QueryOf<Row>): Observable<number>;
+  /** Emits what `countByKey` gives now, and after each commit that changes it. */
+  watchCountByKey<IndexKey = IDBValidKey>(
+    query: QueryOn<Row, IndexKey>,
+  ): Observable<KeyCount<IndexKey>[]>;
+  /** Emits what `page` gives now, and after each commit that changes it. */
+  watchPage(query: QueryOf<Row>, options: PageOptions): Observable<Page<Row>>;
 }
 
 /** Makes a live query. `empty` gives its answer where there is no database. */
@@ -44,6 +52,21 @@ export class LiveStore<Row> extends BaseStore<Row> implements Store<Row> {
   watchAll(query: unknown = this.query()): Observable<Row[]> {
     return this.#watch(
       (runner) => rowsAnswer<Row>(runner, query),
+      () => [],
+    );
+  }
+
+  watchPage(query: unknown, options?: PageOptions): Observable<Page<Row>> {
+    const wanted = { ...options };
+    return this.#watch(
+      (runner) => pageAnswer<Row>(runner, query, wanted),
+      () => ({ items: [], next: undefined }),
+    );
+  }
+
+  watchCountByKey<Key>(query: unknown): Observable<KeyCount<Key>[]> {
+    return this.#watch(
+      (runner) => groupsAnswer<Key>(runner, query),
       () => [],
     );
   }

@@ -11,7 +11,7 @@ export interface RowState {
 /** A live query, as the hub sees it. */
 export interface Watcher {
   readonly stores: readonly string[];
-  /** How many keys and rows a fresh read takes, or 0 if the answer cannot be patched. */
+  /** About how many rows a fresh read takes, or 0 if the answer cannot be patched. */
   readonly cost: number;
   readonly reading: boolean;
   /** How many fresh reads it has begun. */

@@ -48,14 +48,15 @@ export function kindOf(key: Key): number {
 }
 
 /** The order of `indexedDB.cmp`, without a backend: queries are built before there is one. */
-export function compareKeys(a: Key, b: Key): number {
+export function compareKeys(a: Key, b: Key, collator?: Pick<Intl.Collator, 'compare'>): number {
   const kind = kindOf(a);
   if (kind !== kindOf(b)) return kind - kindOf(b);
+  if (collator && kind === STRING) return collator.compare(a as string, b as string);
   if (kind < BINARY) return a < b ? -1 : a > b ? 1 : 0;
   const left = partsOf(a);
   const right = partsOf(b);
   for (let i = 0; i < left.length && i < right.length; i++) {
-    const order = compareKeys(left[i], right[i]);
+    const order = compareKeys(left[i], right[i], collator);
     if (order) return order;
   }
   return left.length - right.length;

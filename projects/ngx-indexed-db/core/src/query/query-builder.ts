@@ -2,33 +2,13 @@ import { IndexedDBError, invalidArgument, requireInteger } from '../errors';
 import { synchronous } from '../transaction/follow';
 import { Key, toKey } from './keys';
 import type { Query, rowType } from './query';
-import { anyOf, intersect, only, Range, Ranges, startingWith } from './ranges';
+import { anyOf, intersect, noneOf, only, Range, startingWith } from './ranges';
+import { sortStep } from './sorting';
+import { EVERYTHING, QuerySpec, restricts } from './spec';
 
-/** The keys wanted from one index, or from the primary key. */
-export interface Condition {
-  readonly index?: string;
-  readonly ranges: Ranges;
-}
-
-type Filter = (row: unknown) => unknown;
-
-/** A query as plain data. */
-export interface QuerySpec extends Condition {
-  readonly others: readonly Condition[];
-  readonly filters: readonly Filter[];
-  /** Whether any step tests the rows. */
-  readonly conditional?: boolean;
-  /** The `$index` step under which key conditions were given, if they came after one. */
-  readonly conditionsOn?: string;
-  readonly descending?: boolean;
-  readonly unique?: boolean;
-  readonly offset: number;
-  readonly limit: number;
-  /** The first bad argument, kept until the query runs. */
-  readonly error?: unknown;
-}
-
-const EVERYTHING: QuerySpec = { ranges: [{}], others: [], filters: [], offset: 0, limit: Infinity };
+/** Past these, a query could exhaust the stack, or take for ever before it reads a row. */
+const MAX_DEPTH = 100;
+const MAX_PARTS = 100_000;
 
 /** Builds the data of a query, step by step. */
 export class QueryBuilder<Row = unknown> implements Query<Row> {
@@ -85,27 +65,48 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
     return this.#within(() => [startingWith(prefix)]);
   }
 
+  $ne(key: unknown): this {
+    return this.$notIn([key]);
+  }
+
+  $notIn(keys: unknown): this {
+    return this.#within(() => noneOf(toKeys(keys)));
+  }
+
   $and(query: unknown): this {
-    return this.#with(({ others, filters, conditional }) => {
-      const other = QueryBuilder.specOf(query);
-      if (other.offset || other.limit < Infinity) {
-        throw new IndexedDBError('invalid-argument', 'Put $offset and $limit outside of $and.');
-      }
+    return this.#with((spec) => {
+      const other = innerSpec('$and', query);
       return {
-        others: [...others, other, ...other.others],
-        filters: [...filters, ...other.filters],
-        conditional: conditional ?? other.conditional,
+        ...joined(spec, [other], other.depth),
+        others: [...spec.others, other, ...other.others].filter(restricts),
+        choices: [...spec.choices, ...other.choices],
+        filters: [...spec.filters, ...other.filters],
       };
     });
   }
 
-  $filter(predicate: (row: Row) => unknown): this {
-    return this.#with(({ filters }) => {
-      return {
-        filters: [...filters, synchronous('$filter', predicate as Filter, true)],
-        conditional: true,
-      };
+  $or(queries: unknown): this {
+    return this.#with((spec) => {
+      if (!Array.isArray(queries)) throw invalidArgument('$or', 'an array of queries', queries);
+      const branches = Array.from(queries, (query) => innerSpec('$or', query));
+      const depth = branches.reduce((most, branch) => Math.max(most, branch.depth), 0) + 1;
+      return { ...joined(spec, branches, depth), choices: [...spec.choices, branches] };
     });
+  }
+
+  $filter(predicate: (row: Row) => unknown): this {
+    return this.#with(({ filters }) => ({
+      filters: [...filters, synchronous('$filter', predicate as (row: unknown) => unknown, true)],
+      conditional: true,
+      callsBack: true,
+    }));
+  }
+
+  $orderBy(by: unknown, direction: unknown = 'asc', collator?: Intl.Collator): this {
+    return this.#with(({ sort, callsBack }) => ({
+      sort: [...sort, sortStep(by, direction, collator)],
+      callsBack: typeof by === 'function' || callsBack,
+    }));
   }
 
   $asc(unique?: boolean): this {
@@ -143,6 +144,29 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
       return new QueryBuilder({ error, ...this.#spec }) as this;
     }
   }
+}
+
+function innerSpec(step: string, query: unknown): QuerySpec {
+  const spec = QueryBuilder.specOf(query);
+  if (!spec.offset && spec.limit === Infinity) return spec;
+  throw new IndexedDBError('invalid-argument', `Put $offset and $limit outside of ${step}.`);
+}
+
+/** What a query becomes by having to match one of `inner` as well. */
+function joined(spec: QuerySpec, inner: readonly QuerySpec[], depth: number): Partial<QuerySpec> {
+  const parts = inner.reduce((sum, each) => sum + each.parts, spec.parts);
+  if (depth > MAX_DEPTH || parts > MAX_PARTS) {
+    throw new IndexedDBError(
+      'invalid-argument',
+      `A query may nest $or ${MAX_DEPTH} deep, and have ${MAX_PARTS} parts. Flatten it, or use $in or $filter.`,
+    );
+  }
+  return {
+    parts,
+    depth: Math.max(depth, spec.depth),
+    conditional: !!spec.conditional || inner.every((each) => each.conditional),
+    callsBack: [spec, ...inner].some((each) => each.callsBack),
+  };
 }
 
 /** Private copies of a list of keys. */

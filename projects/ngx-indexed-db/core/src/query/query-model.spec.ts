@@ -1,71 +1,9 @@
 import fc from 'fast-check';
 import { keyValue } from 'ngx-indexed-db';
-import { build, chain, row, SEED, Step } from '../../../spec-support/arbitraries';
+import { build, chain, row, SEED } from '../../../spec-support/arbitraries';
 import { all, onCleanup, run, standard, withoutDirectedReads } from '../../../spec-support/harness';
+import { cmp, model, normal } from '../../../spec-support/query-model';
 import { withBatchSize } from '../../../spec-support/small-batches';
-
-// The model shares no code with the library: the order of keys comes from the browser.
-const cmp = (a, b) => indexedDB.cmp(a, b);
-
-function isKey(value) {
-  try {
-    return cmp(value, value) === 0;
-  } catch {
-    return false;
-  }
-}
-
-function indexKeys(value, index) {
-  const keys = {
-    id: [value.id],
-    age: [value.age],
-    pair: [[value.a, value.b]],
-    tags: Array.isArray(value.tags) ? value.tags : [value.tags],
-  };
-  return keys[index].filter(isKey);
-}
-
-const TESTS = {
-  $eq: (key, a) => cmp(key, a) === 0,
-  $lt: (key, a) => cmp(key, a) < 0,
-  $lte: (key, a) => cmp(key, a) <= 0,
-  $gt: (key, a) => cmp(key, a) > 0,
-  $gte: (key, a) => cmp(key, a) >= 0,
-  $between: (key, a, b, openA, openB) => cmp(key, a) >= +openA && cmp(b, key) >= +openB,
-  $in: (key, keys) => keys.some((a) => cmp(key, a) === 0),
-  $startsWith: (key, prefix) =>
-    typeof prefix === 'string'
-      ? typeof key === 'string' && key.startsWith(prefix)
-      : Array.isArray(key) && cmp(key.slice(0, prefix.length), prefix) === 0,
-};
-
-function model(rows: any[], steps: Step[]) {
-  const argument = (method) => steps.find((step) => step[0] === method)?.[1];
-  const distinct = (entries, field) =>
-    entries.filter(
-      (entry, i) => entries.findIndex((other) => !cmp(other[field], entry[field])) === i,
-    );
-  let entries = rows
-    .flatMap((value) =>
-      indexKeys(value, argument('$index') ?? 'id').map((key) => ({
-        key,
-        primaryKey: value.id,
-        value,
-      })),
-    )
-    .filter(({ key }) => steps.every(([method, ...args]) => TESTS[method]?.(key, ...args) ?? true))
-    .sort((a, b) => cmp(a.key, b.key) || cmp(a.primaryKey, b.primaryKey));
-  if (argument('$asc') || argument('$desc')) entries = distinct(entries, 'key');
-  if (argument('$desc') !== undefined) entries.reverse();
-  entries = entries.filter(
-    ({ value }) =>
-      value.n !== argument('$filter') &&
-      (!argument('$and') || model([value], argument('$and')).length),
-  );
-  return distinct(entries, 'primaryKey')
-    .slice(argument('$offset') ?? 0)
-    .slice(0, argument('$limit'));
-}
 
 const rowLists = fc.uniqueArray(row, {
   minLength: 5,
@@ -168,11 +106,3 @@ describe('random queries on random rows', () => {
     }
   }
 });
-
-/** A form that `fc.stringify` shows in full. */
-function normal(value) {
-  if (value instanceof ArrayBuffer) return new Uint8Array(value);
-  if (Array.isArray(value)) return value.map(normal);
-  if (!value || typeof value !== 'object' || value instanceof Date) return value;
-  return Object.entries(value).map(([name, field]) => [name, normal(field)]);
-}

@@ -10,11 +10,17 @@ export type KeyPrefix<Key> = Key extends string
     ? Readonly<Partial<Key>>
     : never;
 
+/** The names of a row's fields, or any name where the row's type is unknown. */
+type Field<Row> = unknown extends Row ? string : keyof Row & string;
+
 /** Any query for rows of this type, whichever index it uses. Operations take this. */
 export interface QueryOf<Row> {
   /** Carries the row type. It does not exist at run time. */
   readonly [rowType]: Row;
 }
+
+/** Any query for rows of this type, with the key type of its index where that is still known. */
+export type QueryOn<Row, Key> = QueryOf<Row> & { $in?(keys: readonly Key[]): unknown };
 
 /**
  * An immutable description of which rows to read, and in what order. Each step returns a new query.
@@ -46,12 +52,27 @@ export interface Query<
   $between(lower: Key, upper: Key, lowerOpen?: boolean, upperOpen?: boolean): this;
   /** Any of `keys`. Rows come in index order. */
   $in(keys: readonly Key[]): this;
+  /** Keys other than `key`. */
+  $ne(key: Key): this;
+  /** Keys other than those in `keys`. */
+  $notIn(keys: readonly Key[]): this;
   /** Strings that start with a string, or compound keys that start with an array's parts. */
   $startsWith(prefix: KeyPrefix<Key>): this;
   /** Rows that also match the conditions of a query on another index. */
   $and(query: QueryOf<Row>): this;
+  /** Rows that also match at least one of these queries, on any indexes. An empty list matches nothing. */
+  $or(queries: readonly QueryOf<Row>[]): this;
   /** Rows that also pass `predicate`. */
   $filter(predicate: (row: Row) => unknown): this;
+  /**
+   * Sorts the matching rows by a field or by what a function gives, with no index needed. Each further
+   * call breaks ties. Values that are neither keys nor booleans come last.
+   */
+  $orderBy(
+    by: Field<this[typeof rowType]> | { by(row: Row): unknown }['by'],
+    direction?: 'asc' | 'desc',
+    collator?: Intl.Collator,
+  ): this;
   /** Ascending order. With `unique`, only the row with the lowest primary key of each key. */
   $asc(unique?: boolean): this;
   /** Descending order. With `unique`, only the row with the lowest primary key of each key. */

@@ -35,6 +35,28 @@ export function anyOf(keys: readonly Key[]): Ranges {
     .map(only);
 }
 
+/** The gaps between some keys. Two neighbouring keys leave a gap that holds nothing, which is harmless. */
+export function noneOf(keys: readonly Key[]): Ranges {
+  const bounds = [undefined, ...anyOf(keys).map((range) => range.lower)];
+  return bounds.map((lower, i) => ({
+    lower,
+    upper: bounds[i + 1],
+    lowerOpen: true,
+    upperOpen: true,
+  }));
+}
+
+/** The keys of a set that come after `key`, in a direction. */
+export function behind(
+  ranges: Ranges,
+  key: Key | undefined,
+  descending: boolean | undefined,
+): Range[] {
+  return intersect(ranges, [
+    descending ? { upper: key, upperOpen: true } : { lower: key, lowerOpen: true },
+  ]);
+}
+
 export function includes(ranges: Ranges, key: Key): boolean {
   const range = ranges.at(bisect(ranges, ({ upper, upperOpen }) => !fits(key, upper, upperOpen)));
   return !!range && fits(range.lower, key, range.lowerOpen);

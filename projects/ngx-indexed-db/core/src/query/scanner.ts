@@ -3,14 +3,17 @@ import { StoreContext } from '../transaction/store-context';
 import { keyAt, KeyPath } from './key-path';
 import { compareKeys, Key } from './keys';
 import { Position } from './matcher';
-import { QuerySpec } from './query-builder';
-import { includes, intersect, only, Range, toNativeRange } from './ranges';
+import { behind, includes, only, Range, toNativeRange } from './ranges';
+import { SortValue } from './sorting';
+import { QuerySpec } from './spec';
+import { Tally } from './tally';
 
 /** One entry of an index. A read of keys alone may leave out `key` as well as `value`. */
 export interface Entry {
   key: Key | undefined;
   primaryKey: Key;
   value?: unknown;
+  sort?: SortValue[];
 }
 
 interface BatchOptions {
@@ -34,6 +37,7 @@ export class Scanner {
   readonly multiEntry: boolean;
   readonly #store: StoreContext;
   readonly #spec: QuerySpec;
+  readonly #tally: Tally;
   readonly #source: IDBObjectStore | IDBIndex;
   readonly #primaryPath: KeyPath | null;
   readonly #indexPath: KeyPath | undefined;
@@ -46,11 +50,12 @@ export class Scanner {
   /** The most entries to ask for at once. */
   #most = Infinity;
 
-  constructor(store: StoreContext, spec: QuerySpec, after?: Position) {
+  constructor(store: StoreContext, spec: QuerySpec, tally: Tally, after?: Position) {
     const index = spec.index === undefined ? undefined : store.index(spec.index);
     this.multiEntry = !!index?.multiEntry;
     this.#store = store;
     this.#spec = spec;
+    this.#tally = tally;
     this.#source = index ?? store.native;
     this.#primaryPath = store.native.keyPath;
     this.#indexPath = index?.keyPath;
@@ -82,20 +87,33 @@ export class Scanner {
       this.#queue(this.#spec.descending ? ranges.reverse() : ranges, undefined);
       return [];
     }
+    this.#tally[values ? 'rowsRead' : 'keysRead'] += entries.length;
     if (entries.length === count && !final) {
       const { key, primaryKey } = entries[count - 1];
-      this.#queue(ranges, { key: key ?? (yield* this.#keyAt(ranges[0], count - 1)), primaryKey });
+      this.#queue(ranges, {
+        key: key ?? (yield* this.#positionAt(ranges[0], count - 1))!.key,
+        primaryKey,
+      });
     }
     return entries;
+  }
+
+  /** Skips up to `count` entries of the next range without reading them, and gives their number. */
+  *skip(count: number): Steps<number> {
+    const range = this.#ranges.pop()!;
+    let skipped = Math.min(count, MAX_COUNT);
+    const last = yield* this.#positionAt(range, skipped - 1);
+    if (last) this.#queue([range], last);
+    else skipped = yield* result(this.#source.count(this.#native(range)));
+    this.#tally.keysRead += skipped;
+    this.#tally.note('skip entries of', [this.#spec]);
+    return skipped;
   }
 
   /** Puts what lies behind `after` in `ranges` next in line. */
   #queue(ranges: readonly Range[], after: Position | undefined): void {
     const { descending, unique, index } = this.#spec;
-    const behind = descending
-      ? { upper: after?.key, upperOpen: true }
-      : { lower: after?.key, lowerOpen: true };
-    const rest = intersect(ranges, [behind]);
+    const rest = behind(ranges, after?.key, descending);
     for (const range of descending ? rest : rest.reverse()) this.#ranges.push(range);
     if (after && index !== undefined && !unique && includes(ranges, after.key)) this.#tie = after;
   }
@@ -114,7 +132,7 @@ export class Scanner {
     const ask = (method: keyof DirectedSource): IDBRequest<unknown[]>[] =>
       ranges.map((range) => {
         const request = this.#request(method, range, count);
-        return count > 1 ? tolerant(request) : request;
+        return count > 1 ? tolerant(request, 'UnknownError') : request;
       });
 
     // Rows alone are the fastest to read, and they hold their own keys, with these exceptions.
@@ -178,15 +196,15 @@ export class Scanner {
     return entries;
   }
 
-  /** The index key of the entry that is `steps` into a range, without loading a row. */
-  *#keyAt(range: Range, steps: number): Steps<Key> {
+  /** The entry that is `steps` into a range, if there is one, without loading a row. */
+  *#positionAt(range: Range, steps: number): Steps<Position | null> {
     const request = this.#source.openKeyCursor(this.#native(range), this.#direction);
-    const cursor = (yield* result(request))!;
-    if (steps) {
+    let cursor = yield* result(request);
+    if (cursor && steps) {
       cursor.advance(steps);
-      yield request;
+      cursor = yield* result(request);
     }
-    return cursor.key as Key;
+    return cursor && ({ key: cursor.key, primaryKey: cursor.primaryKey } as Position);
   }
 
   #native(range: Range): IDBKeyRange | undefined {

@@ -9,6 +9,8 @@ export interface StoreSchema {
   value: unknown;
   /** Each index's key by its name. For a `multiEntry` index, the type of one element. */
   indexes?: object;
+  /** A field that the database fills in. It is optional in rows written, and required in rows read. */
+  generated?: string;
 }
 
 /** What a schema must look like: a {@link StoreSchema} for each store's name. */
@@ -27,11 +29,33 @@ export type IndexesOf<Store> = Store extends { indexes: infer Indexes }
     ? AnyIndexes
     : object;
 
+/** A row of one store of a schema, as it is read. */
+export type RowOf<Store extends StoreSchema> = Store['value'] &
+  (Store extends { generated: infer Field extends keyof Store['value'] }
+    ? Required<Pick<Store['value'], Field>>
+    : unknown);
+
+/** A row of one store of a schema, as it is written. */
+export type NewRowOf<Store extends StoreSchema> =
+  | Store['value']
+  | (Store extends { generated: infer Field extends string }
+      ? WithOptional<Store['value'], Field>
+      : never);
+
+type WithOptional<Row, Field extends string> = Row extends unknown
+  ? Omit<Row, Field> & Partial<Pick<Row, Field & keyof Row>>
+  : never;
+
 /** The {@link ObjectStore} for one store of a schema. */
 export type ObjectStoreOf<
   Schema extends DatabaseSchema<Schema>,
   Name extends keyof Schema,
-> = ObjectStore<Schema[Name]['value'], Schema[Name]['key'], IndexesOf<Schema[Name]>>;
+> = ObjectStore<
+  RowOf<Schema[Name]>,
+  Schema[Name]['key'],
+  IndexesOf<Schema[Name]>,
+  NewRowOf<Schema[Name]>
+>;
 
 /** A transaction's callback. Without a schema, its parameters may state their own row types. */
 export type StoresCallback<

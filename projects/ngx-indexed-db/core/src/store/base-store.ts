@@ -3,9 +3,17 @@ import { invalidArgument } from '../errors';
 import { Key, toKey } from '../query/keys';
 import { QueryBuilder, toKeys } from '../query/query-builder';
 import { isKeyRange, Range } from '../query/ranges';
+import { Explanation } from '../query/tally';
 import { Prepare } from './operation';
-import { count, find, findMany, page, readAll } from './read-operations';
-import { EachOptions, Page, PageOptions, StoreOperations, StoreRecord } from './store-operations';
+import { count, countByKey, explain, find, findMany, page, readAll } from './read-operations';
+import {
+  EachOptions,
+  KeyCount,
+  Page,
+  PageOptions,
+  StoreOperations,
+  StoreRecord,
+} from './store-operations';
 import {
   deleteKeys,
   deleteRange,
@@ -37,6 +45,13 @@ export class BaseStore<Row> implements StoreOperations<Row> {
 
   upsert<Keys>(rows: unknown, key?: unknown): Observable<Keys> {
     return this.#write('put', rows, key);
+  }
+
+  insertMissing(rows: unknown): Observable<(IDBValidKey | undefined)[]> {
+    return this.#run((later, batchSize) => {
+      if (!Array.isArray(rows)) throw invalidArgument('The rows', 'an array', rows);
+      return writeMany('add', rows, later, batchSize, true);
+    });
   }
 
   update(key: unknown, changes: unknown): Observable<Row | undefined> {
@@ -88,11 +103,21 @@ export class BaseStore<Row> implements StoreOperations<Row> {
   }
 
   getAllRecords(query: unknown = this.query()): Observable<StoreRecord<Row>[]> {
-    return this.#run(() => readAll(query, 'rows', (entry) => entry));
+    return this.#run(() =>
+      readAll(query, 'rows', ({ key, primaryKey, value }) => ({ key, primaryKey, value })),
+    );
   }
 
   count(query: unknown = this.query()): Observable<number> {
     return this.#run(() => count(query));
+  }
+
+  countByKey<Key>(query: unknown): Observable<KeyCount<Key>[]> {
+    return this.#run(() => countByKey(query));
+  }
+
+  explain(query: unknown): Observable<Explanation> {
+    return this.#run(() => explain(query));
   }
 
   page(query: unknown, options?: PageOptions): Observable<Page<Row>> {

@@ -1,21 +1,23 @@
-import { requireInteger } from '../errors';
+import { keyGroups } from '../query/key-groups';
 import { Key } from '../query/keys';
 import { Position } from '../query/matcher';
-import { decodeToken, encodeToken } from '../query/page-token';
-import { QueryBuilder, QuerySpec } from '../query/query-builder';
+import { ReadMode } from '../query/matches';
+import { PageWindow } from '../query/page-window';
+import { QueryBuilder } from '../query/query-builder';
 import { isKeyRange, Range, toNativeRange } from '../query/ranges';
-import { Reader, ReadMode } from '../query/reader';
+import { Reader } from '../query/reader';
 import { Entry } from '../query/scanner';
+import { QuerySpec } from '../query/spec';
+import { Explanation } from '../query/tally';
 import { result, results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
-import { RowImage } from '../transaction/write-log';
 import { Operation } from './operation';
-import { Page, PageOptions } from './store-operations';
+import { KeyCount, Page, PageOptions } from './store-operations';
 
 export function find(key: Key | Range, index?: string): Operation<unknown> {
   return {
     steps(store) {
-      const source = index === undefined ? store.native : store.index(index);
+      const source = store.readable(index);
       return result(
         source.get(isKeyRange(key) ? toNativeRange(key, store.transaction.environment)! : key),
       );
@@ -27,18 +29,6 @@ export function findMany(keys: readonly Key[]): Operation<unknown[]> {
   return { steps: ({ native }) => results<unknown>(keys.map((key) => native.get(key))) };
 }
 
-/** Like `findMany`, but tells a stored `undefined` from no row. */
-export function readImages(keys: readonly Key[]): Operation<RowImage[]> {
-  return {
-    *steps({ native }) {
-      if (native.keyPath === null) return yield* results(keys.map((key) => native.getAll(key)));
-      // `get` is faster, and a row with a key path is never `undefined`.
-      const rows = yield* results<unknown>(keys.map((key) => native.get(key)));
-      return rows.map((row) => (row === undefined ? [] : [row]));
-    },
-  };
-}
-
 /** An operation that runs a query. */
 export function reading<T>(
   query: unknown,
@@ -47,7 +37,7 @@ export function reading<T>(
   const spec = QueryBuilder.specOf(query);
   return {
     exclusive: true,
-    callsBack: spec.filters.length > 0,
+    callsBack: spec.callsBack,
     steps: (store) => steps(store, spec),
   };
 }
@@ -63,26 +53,31 @@ export function readAll<T>(
 }
 
 export function count(query: unknown): Operation<number> {
-  return reading(query, (store, spec) => new Reader(store, spec, 'keys').count());
+  return reading(query, (store, spec) => Reader.count(store, spec));
+}
+
+export function countByKey(query: unknown): Operation<KeyCount[]> {
+  return reading(query, function* (store, spec) {
+    return (yield* keyGroups(store, spec)).map(({ key, count }) => ({ key, count }));
+  });
+}
+
+export function explain(query: unknown): Operation<Explanation> {
+  return reading(query, function* (store, spec) {
+    const reader = new Reader(store, spec, 'rows');
+    yield* reader.all();
+    return { ...reader.tally };
+  });
 }
 
 export function page(query: unknown, options: PageOptions | undefined): Operation<Page<unknown>> {
-  const size = requireInteger('The page size', options?.size, 1);
-  const token = options?.after ?? undefined;
+  const { size, after } = options ?? {};
   return reading(query, function* (store, spec) {
-    const after = token === undefined ? token : decodeToken(token, store.name, spec);
-    const shown = after?.shown ?? 0;
-    // One row more than the page tells whether another page follows.
-    const limit = Math.max(0, Math.min(size + 1, spec.limit - shown));
-    const window = { ...spec, offset: after ? 0 : spec.offset, limit };
-    const entries = yield* new Reader(store, window, 'rows', after).all();
-    const last = entries[size - 1] as Position;
+    const window = new PageWindow(store.name, spec, size, after ?? undefined);
+    const entries = yield* new Reader(store, window.spec, 'rows', window).all();
     return {
-      items: entries.slice(0, size).map((entry) => entry.value),
-      next:
-        entries.length > size
-          ? encodeToken({ ...last, shown: shown + size }, store.name, spec)
-          : undefined,
+      items: entries.slice(0, window.size).map((entry) => entry.value),
+      next: window.next(entries as Position[]),
     };
   });
 }

@@ -1,5 +1,6 @@
 import { Observable } from 'rxjs';
-import { AnyIndexes, Query, QueryOf } from '../query/query';
+import { AnyIndexes, Query, QueryOf, QueryOn } from '../query/query';
+import { Explanation } from '../query/tally';
 import { KeyValue } from './key-value';
 
 /** A row with the keys under which a query found it. */
@@ -10,6 +11,14 @@ export interface StoreRecord<Row, Key = IDBValidKey> {
   readonly primaryKey: Key;
   /** The row. */
   readonly value: Row;
+}
+
+/** One key of an index, and how many matching rows it has. */
+export interface KeyCount<Key = IDBValidKey> {
+  /** The key. */
+  readonly key: Key;
+  /** The number of rows, from 1. */
+  readonly count: number;
 }
 
 /** Which page to read. */
@@ -44,16 +53,23 @@ export type RowChanges<Row> =
   // As a method, it lets a store of `Person` rows pass for a store of unknown ones.
   | { change(row: Row): Row }['change'];
 
-/** What every store can do, inside a transaction or one call at a time. */
-export interface StoreOperations<Row = unknown, Key = IDBValidKey, Indexes = AnyIndexes> {
+/** What every store can do, inside a transaction or one call at a time. `New` is a row to write, which may lack a generated key. */
+export interface StoreOperations<
+  Row = unknown,
+  Key = IDBValidKey,
+  Indexes = AnyIndexes,
+  New = Row,
+> {
   /** Adds rows, all or none, and emits their keys in order. An existing key is a `constraint`. */
-  insert(rows: readonly (Row | KeyValue<Key, Row>)[]): Observable<Key[]>;
+  insert(rows: readonly (New | KeyValue<Key, New>)[]): Observable<Key[]>;
   /** Adds a row and emits its key. Give `key` where the store has no key path. */
-  insert(row: Row | KeyValue<Key, Row>, key?: Key): Observable<Key>;
+  insert(row: New | KeyValue<Key, New>, key?: Key): Observable<Key>;
   /** Adds or replaces rows, all or none, and emits their keys in order. */
-  upsert(rows: readonly (Row | KeyValue<Key, Row>)[]): Observable<Key[]>;
+  upsert(rows: readonly (New | KeyValue<Key, New>)[]): Observable<Key[]>;
   /** Adds or replaces a row and emits its key. Give `key` where the store has no key path. */
-  upsert(row: Row | KeyValue<Key, Row>, key?: Key): Observable<Key>;
+  upsert(row: New | KeyValue<Key, New>, key?: Key): Observable<Key>;
+  /** Like `insert`, but skips a row whose key or unique index value exists: its key is `undefined`. */
+  insertMissing(rows: readonly (New | KeyValue<Key, New>)[]): Observable<(Key | undefined)[]>;
   /** Changes one row and emits the new row, or `undefined` where there is none. */
   update(key: Key, changes: RowChanges<Row>): Observable<Row | undefined>;
   /** Changes each matching row once and emits their number. */
@@ -85,6 +101,15 @@ export interface StoreOperations<Row = unknown, Key = IDBValidKey, Indexes = Any
   getAllRecords(query?: QueryOf<Row>): Observable<StoreRecord<Row, Key>[]>;
   /** Emits the number of rows that `getAll` would give. */
   count(query?: QueryOf<Row>): Observable<number>;
+  /**
+   * Emits each key of the query's index, in its order, with the number of matching rows under it.
+   * `$offset` and `$limit` cut this list.
+   */
+  countByKey<IndexKey = IDBValidKey>(
+    query: QueryOn<Row, IndexKey>,
+  ): Observable<KeyCount<IndexKey>[]>;
+  /** Runs a query, and emits how it was run and how much that read. */
+  explain(query: QueryOf<Row>): Observable<Explanation>;
   /** Emits one page of the matching rows. */
   page(query: QueryOf<Row>, options: PageOptions): Observable<Page<Row>>;
   /** Streams rows by primary key, starting on subscription. */
@@ -118,7 +143,8 @@ export interface ObjectStore<
   Row = unknown,
   Key = IDBValidKey,
   Indexes = AnyIndexes,
-> extends StoreOperations<Row, Key, Indexes> {
+  New = Row,
+> extends StoreOperations<Row, Key, Indexes, New> {
   /** The browser's own store. Requests on it do not wait for operations that are queued. */
   readonly native: IDBObjectStore;
   /**

@@ -1,9 +1,10 @@
 import { guard, IndexedDBError, invalidArgument, toError, typeOf } from '../errors';
 import { keyAt } from '../query/key-path';
 import { compareKeys, Key, toKey } from '../query/keys';
-import { QueryBuilder, QuerySpec } from '../query/query-builder';
+import { QueryBuilder } from '../query/query-builder';
 import { Range, toNativeRange } from '../query/ranges';
 import { Reader } from '../query/reader';
+import { QuerySpec } from '../query/spec';
 import { isPromise } from '../transaction/follow';
 import { results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
@@ -43,6 +44,7 @@ export function writeMany(
   entries: readonly unknown[],
   later: boolean,
   batchSize: number,
+  lenient?: boolean,
 ): Operation<IDBValidKey[]> {
   const rows = Array.from(entries, (entry, position) => {
     try {
@@ -59,11 +61,11 @@ export function writeMany(
   }
   return {
     writes: true,
-    blind: true,
+    blind: !lenient,
     exclusive,
     indivisible: rows.length === 1,
     refusable: (store) => isRefusable(store, { kind, rows }),
-    steps: (store) => write(store, { kind, rows: prepare(store, rows), bulk: true }),
+    steps: (store) => write(store, { kind, rows: prepare(store, rows), bulk: true, lenient }),
   };
 }
 
@@ -130,7 +132,7 @@ function forEachBatch(
   return {
     writes: true,
     exclusive: true,
-    callsBack: callsBack || spec.filters.length > 0,
+    callsBack: callsBack || spec.callsBack,
     *steps(store) {
       const { batchSize } = store.transaction.environment;
       const keys = (yield* new Reader(store, spec, 'keys').all()).map((entry) => entry.primaryKey);

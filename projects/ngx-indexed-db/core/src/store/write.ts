@@ -1,12 +1,14 @@
 import { guard, IndexedDBError, toError } from '../errors';
 import { setKey, valueAt } from '../query/key-path';
 import { Key, toKey } from '../query/keys';
-import { results, Steps } from '../transaction/steps';
+import { results, Steps, tolerant } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { Row, RowsWrite, Write } from '../transaction/store-rules';
 import { holdsOpaque } from './plain-data';
 import { snapshot } from './snapshot';
 import { explainWriteError } from './write-errors';
+
+const CLASH = 'ConstraintError';
 
 /** The one way to change a store. Gives the keys of the rows that it added or replaced. */
 export function write(store: StoreContext, change: Write): Steps<IDBValidKey[]> {
@@ -42,7 +44,10 @@ export function* writeNative(store: StoreContext, change: Write): Steps<IDBValid
  * More rows than a batch are written in several rounds, so the caller of this must own them and hold
  * the transaction exclusively.
  */
-function* writeRows(store: StoreContext, { kind, rows, bulk }: RowsWrite): Steps<IDBValidKey[]> {
+function* writeRows(
+  store: StoreContext,
+  { kind, rows, bulk, lenient }: RowsWrite,
+): Steps<IDBValidKey[]> {
   const { native, name, transaction } = store;
   const { keyPath, autoIncrement } = native;
   const { batchSize } = transaction.environment;
@@ -70,17 +75,21 @@ function* writeRows(store: StoreContext, { kind, rows, bulk }: RowsWrite): Steps
       supplyKey?.(row);
       const value = images && (autoIncrement || !row.owned) ? snapshot(row.value) : row.value;
       images?.push(value);
-      requests.push(native[kind](value, row.key));
+      const request = native[kind](value, row.key);
+      requests.push(lenient ? tolerant(request, CLASH) : request);
       issuing = false;
     }
     const keys = yield* results(requests);
     keys.forEach((key, i) => {
+      if (lenient && requests[i].error) return;
       if (images && autoIncrement && typeof keyPath === 'string') setKey(images[i], keyPath, key);
       logged?.push({ key: toKey(key), image: images && [images[i]] });
     });
     return keys;
   } catch (error) {
-    const position = issuing ? requests.length : requests.findIndex(hasFailed);
+    const position = issuing
+      ? requests.length
+      : requests.findIndex((each) => hasFailed(each) && !(lenient && each.error?.name === CLASH));
     // What failed may be a request that came before these.
     if (position < 0) throw error;
     throw toError(

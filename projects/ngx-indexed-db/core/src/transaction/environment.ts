@@ -32,4 +32,6 @@ export interface Environment {
   readonly durability: IDBTransactionDurability | undefined;
   /** The most rows that a stream, a filter or a bulk write handles at a time. */
   readonly batchSize: number;
+  /** For specs: the kind of plan that every query with `$and` or `$or` uses. */
+  readonly plan?: 'walk' | 'narrow' | 'intersect';
 }

@@ -18,12 +18,12 @@ export function* results<T>(requests: readonly IDBRequest<T>[]): Steps<T[]> {
 }
 
 /**
- * Lets a request fail with `UnknownError` and leave its transaction alive. The steps that wait for
+ * Lets a request fail with an error of this name and leave its transaction alive. The steps that wait for
  * it go on, and have to look at its `error`.
  */
-export function tolerant<T>(request: IDBRequest<T>): IDBRequest<T> {
+export function tolerant<T>(request: IDBRequest<T>, name: string): IDBRequest<T> {
   request.addEventListener('error', (event) => {
-    if (request.error?.name === 'UnknownError') event.preventDefault();
+    if (request.error?.name === name) event.preventDefault();
   });
   return request;
 }

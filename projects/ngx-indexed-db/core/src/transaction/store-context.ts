@@ -1,7 +1,9 @@
 import { requireName, standardError, toError } from '../errors';
+import { results, Steps } from './steps';
 import { StoreRules, WriteSource } from './store-rules';
 import { TaskQueue } from './task';
 import { Transaction } from './transaction';
+import { RowImage } from './write-log';
 
 /** How an index is defined. Unlike an `IDBIndex`, it outlives its transaction. */
 export type IndexShape = Pick<IDBIndex, 'name' | 'keyPath' | 'unique' | 'multiEntry'>;
@@ -46,6 +48,25 @@ export class StoreContext {
       if (mode !== 'versionchange') knownShapes.set(db, known);
     }
     return known.get(this.name)!;
+  }
+
+  /** Reads rows by key. An image tells a stored `undefined` from no row. */
+  *images(keys: readonly IDBValidKey[]): Steps<RowImage[]> {
+    const { native } = this;
+    if (native.keyPath === null) return yield* results(keys.map((key) => native.getAll(key)));
+    // `get` is faster, and a row with a key path is never `undefined`.
+    const rows = yield* results<unknown>(keys.map((key) => native.get(key)));
+    return rows.map((row) => (row === undefined ? [] : [row]));
+  }
+
+  shape(index: string): IndexShape {
+    // Asking for an index that is not there throws the error that lists the others.
+    return this.indexes.find(({ name }) => name === index) ?? this.index(index);
+  }
+
+  /** An index, or without a name the store itself. */
+  readable(index: string | undefined): IDBObjectStore | IDBIndex {
+    return index === undefined ? this.native : this.index(index);
   }
 
   index(name: string): IDBIndex {

@@ -17,6 +17,8 @@ export interface RowsWrite {
   readonly rows: readonly Row[];
   /** Whether an error should give the row's position. */
   readonly bulk?: boolean;
+  /** Whether a row that clashes with another is skipped. Its key is then `undefined`. */
+  readonly lenient?: boolean;
 }
 
 /** Every change to a store is one of these. Without a range, `clear` deletes all rows. */

@@ -248,7 +248,8 @@ export class Transaction implements TaskQueue {
     const error = request.error!;
     // A rollback fails every open request with AbortError; the abort event has the real cause.
     if (error.name === 'AbortError') return;
-    if (event.defaultPrevented) {
+    // fake-indexeddb has another name for it.
+    if (event.defaultPrevented || (event as { canceled?: boolean }).canceled) {
       this.#resume(event);
       return this.#settle();
     }

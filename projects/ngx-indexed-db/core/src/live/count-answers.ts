@@ -1,0 +1,108 @@
+import { keyGroups } from '../query/key-groups';
+import { keyId, KeyId } from '../query/key-text';
+import { Key } from '../query/keys';
+import { Matcher } from '../query/matcher';
+import { Reader } from '../query/reader';
+import { unordered } from '../query/spec';
+import { Runner } from '../store/base-store';
+import { reading } from '../store/read-operations';
+import { KeyCount } from '../store/store-operations';
+import { Answer, isSure, placeOf } from './answer';
+import { LiveRows } from './live-rows';
+
+/** The browser counts faster than it lists. So past this many, keys wait until there is a commit. */
+const EAGER_KEYS = 10_000;
+
+/** The number of rows of a query. It holds their keys, to tell whether a written row was counted. */
+export function countAnswer(runner: Runner, query: unknown): Answer<number> {
+  let matcher: Matcher;
+  let ids: Set<KeyId> | undefined;
+  let offset = 0;
+  let most = EAGER_KEYS;
+  let cost = 1;
+  let count = 0;
+  let emitted: number | undefined;
+  return {
+    read: runner.run(() =>
+      reading(query, function* (store, spec) {
+        const follows = !spec.unique && spec.limit === Infinity;
+        // What has to be tested is listed anyway.
+        const plain = !spec.callsBack && spec.parts < 3;
+        const limit = follows ? (plain ? most : Infinity) : 0;
+        const reader = new Reader(store, { ...unordered(spec), limit }, 'keys');
+        const keys = yield* reader.all();
+        ids = keys.length < limit ? new Set(keys.map((each) => keyId(each.primaryKey))) : undefined;
+        ({ matcher } = reader);
+        ({ offset } = spec);
+        cost = follows ? reader.tally.cost : 0;
+        count = ids ? Math.max(0, ids.size - offset) : yield* Reader.count(store, spec);
+      }),
+    ),
+    cost: () => cost,
+    patch(states) {
+      most = Infinity;
+      if (!ids || !isSure(states, matcher)) return false;
+      for (const state of states) ids[placeOf(state, matcher) ? 'add' : 'delete'](keyId(state.key));
+      count = Math.max(0, ids.size - offset);
+      return true;
+    },
+    take: () => (count === emitted ? [] : [(emitted = count)]),
+  };
+}
+
+/** The number of rows under each key. It holds the keys under which each row is counted. */
+export function groupsAnswer<IndexKey>(
+  runner: Runner,
+  query: unknown,
+): Answer<KeyCount<IndexKey>[]> {
+  // The list is kept like one of rows, whose primary keys are the index's keys.
+  const list = new LiveRows();
+  const counts = new Map<KeyId, number>();
+  const keysOf = new Map<KeyId, Key[]>();
+  let cost = 1;
+  const add = (key: Key, change: number): void => {
+    const count = (counts.get(keyId(key)) ?? 0) + change;
+    if (count) counts.set(keyId(key), count);
+    else counts.delete(keyId(key));
+    list.set(key, count ? { key, primaryKey: key } : undefined, { key, count });
+  };
+  return {
+    read: runner.run(() =>
+      reading(query, function* (store, spec) {
+        const follows = !spec.offset && spec.limit === Infinity;
+        const groups = yield* keyGroups(store, spec, follows);
+        const entries = groups.map(({ key, count }) => ({
+          key,
+          primaryKey: key,
+          value: { key, count },
+        }));
+        list.reset(entries, new Matcher(store, { ...spec, sort: [], limit: Infinity }));
+        counts.clear();
+        keysOf.clear();
+        for (const { key, count, members } of follows ? groups : []) {
+          const alone = [key];
+          counts.set(keyId(key), count);
+          for (const id of members.map(keyId))
+            keysOf.set(id, keysOf.get(id)?.concat(alone) ?? alone);
+        }
+        cost = follows ? 1 + keysOf.size / 4 : 0;
+      }),
+    ),
+    cost: () => cost,
+    patch(states) {
+      const { matcher } = list;
+      if (!isSure(states, matcher)) return false;
+      for (const state of states) {
+        const id = keyId(state.key);
+        const all = placeOf(state, matcher) ? matcher.keys(state.key, state.image[0]) : [];
+        const keys = [...new Map(all.map((key) => [keyId(key), key])).values()];
+        for (const key of keysOf.get(id) ?? []) add(key, -1);
+        for (const key of keys) add(key, 1);
+        if (keys.length) keysOf.set(id, keys);
+        else keysOf.delete(id);
+      }
+      return true;
+    },
+    take: (touched) => list.take(touched) as KeyCount<IndexKey>[][],
+  };
+}

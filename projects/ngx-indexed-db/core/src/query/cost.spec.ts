@@ -1,0 +1,116 @@
+import { ApplicationRef } from '@angular/core';
+import { TestBed } from '@angular/core/testing';
+import {
+  Db,
+  ids,
+  otherTab,
+  range,
+  record,
+  run,
+  setup,
+  spyOnRequests,
+  standard,
+} from '../../../spec-support/harness';
+
+const ROWS = 2000;
+
+describe(`among ${ROWS} rows`, () => {
+  let definition;
+  let db: Db;
+  let store;
+  let query;
+  /** `name` is in no order, and one row in `n` has an `age` below `ROWS / n`. */
+  beforeEach(async () => {
+    definition = standard();
+    db = setup(definition);
+    store = db.store('rows');
+    query = store.query();
+    await run(
+      store.insert(
+        range(ROWS).map((id) => ({
+          id,
+          name: ((id + 500) * 7919) % ROWS,
+          age: id,
+          tags: [id % 4],
+        })),
+      ),
+    );
+  });
+  const younger = (age) => query.$index('age').$lt(age);
+
+  it('a query reads about as much as the best plan for it', async () => {
+    const first = query.$index('name').$limit(10);
+    for (const [wanted, rows, keys] of [
+      [first.$and(younger(1990)), 15, 0],
+      [first.$and(younger(12)), 20, 70],
+      [first.$and(younger(400)), 110, 300],
+      [first.$and(younger(0)), 8, 0],
+      [query.$index('name').$lt(20).$and(younger(1990)), 20, 130],
+      [younger(1990).$and(query.$index('name').$lt(20)), 20, 130],
+      [query.$or([younger(5), query.$index('name').$lt(5)]), 10, 130],
+      [query.$desc().$limit(10).$and(younger(200)), 70, 600],
+      [query.$index('name').$offset(1900).$limit(10), 10, 1900],
+    ]) {
+      const { rowsRead, keysRead, plan } = await run<any>(store.explain(wanted));
+      expect(rowsRead).withContext(`rows of ${plan}`).toBeLessThanOrEqual(rows);
+      expect(keysRead).withContext(`keys of ${plan}`).toBeLessThanOrEqual(keys);
+    }
+
+    const seen = spyOnRequests();
+    const { rowsRead } = await run<any>(store.explain(first.$and(younger(400))));
+    expect(Math.abs(seen.rows - rowsRead)).toBeLessThan(10);
+  });
+
+  it('counts load no row, and a sort holds one batch', async () => {
+    const seen = spyOnRequests();
+    expect(await run(store.count(query.$and(younger(1500))))).toBe(1500);
+    expect(seen.methods).toEqual(['count']);
+    expect(await run(store.countByKey(query.$index('tags')))).toEqual(
+      range(4).map((key) => ({ key, count: 500 })),
+    );
+    expect(seen.keys).toBeLessThan(50);
+    expect(await run(store.countByKey(query.$index('tags').$and(younger(2))))).toEqual(
+      range(2).map((key) => ({ key, count: 1 })),
+    );
+    expect(seen.rows).toBe(0);
+    expect(ids(await run(store.getAll(query.$orderBy('age', 'desc').$limit(2))))).toEqual([
+      1999, 1998,
+    ]);
+    expect(seen.largest).toBe(1000);
+  });
+
+  it('live answers read the change, and no more', async () => {
+    const stable = () => TestBed.inject(ApplicationRef).whenStable();
+    const other = otherTab(definition).db.store('rows');
+    const sources = [
+      store.watchAll(),
+      store.watchCount(younger(1000)),
+      store.watchCountByKey(query.$index('tags')),
+    ];
+    const [list, count, groups, window] = [
+      ...sources,
+      store.watchPage(query.$index('age'), { size: 300 }),
+    ].map((each) => record<any>(each));
+    await Promise.all([stable(), run(other.count())]);
+    const seen = spyOnRequests();
+
+    await run(store.upsert(range(500, 1000).map((id) => ({ id, age: 5000 }))));
+    await stable();
+    expect([list.values.length, groups.last()[0].count, seen.rows + seen.keys]).toEqual([
+      2, 375, 0,
+    ]);
+
+    await run(other.upsert(range(150, 1500).map((id) => ({ id, age: 900 }))));
+    await count.nth(2);
+    await stable();
+    expect([count.last(), list.last()[1500].age, seen.rows + seen.keys]).toEqual([1150, 900, 150]);
+
+    seen.rows = 0;
+    await run(store.delete(0));
+    await stable();
+    expect([count.last(), ids(window.last().items)]).toEqual([1149, range(300, 1)]);
+    expect(window.last().items[0]).toBe(window.values[0].items[1]);
+    expect(seen.rows + seen.keys).toBeLessThan(5);
+    expect(seen.methods).not.toContain('count');
+  });
+});

@@ -1,0 +1,75 @@
+import { result, Steps } from '../transaction/steps';
+import { StoreContext } from '../transaction/store-context';
+import { keyId, KeyId } from './key-text';
+import { compareKeys, Key } from './keys';
+import { behind, toNativeRange } from './ranges';
+import { Reader } from './reader';
+import { QuerySpec, unordered } from './spec';
+
+/** One key of an index, with the matching rows under it. */
+export interface KeyGroup {
+  readonly key: Key;
+  count: number;
+  /** Their primary keys, if those were asked for. */
+  members: Key[];
+}
+
+/** After this many entries with one key, one request for all of them is cheaper than a cursor. */
+const LONG_RUN = 8;
+
+/** The keys of a query's index that have a matching row, in order. Only a filter loads rows. */
+export function* keyGroups(
+  store: StoreContext,
+  spec: QuerySpec,
+  withMembers?: boolean,
+): Steps<KeyGroup[]> {
+  const { environment } = store.transaction;
+  const { descending, offset, limit } = spec;
+  const source = store.readable(spec.index);
+  const matching = yield* matchingIds(store, spec);
+  const groups: KeyGroup[] = [];
+  const close = (group: KeyGroup | undefined): void => {
+    if (!group) return;
+    if (matching) group.members = group.members.filter((key) => matching.has(keyId(key)));
+    if ((group.count ||= group.members.length)) groups.push(group);
+  };
+
+  const ranges = descending ? [...spec.ranges] : [...spec.ranges].reverse();
+  for (
+    let range;
+    groups.length < offset + limit && matching?.size !== 0 && (range = ranges.pop());
+  ) {
+    const request = source.openKeyCursor(
+      toNativeRange(range, environment),
+      descending ? 'prev' : 'next',
+    );
+    let group: KeyGroup | undefined;
+    for (
+      let cursor;
+      groups.length < offset + limit && (cursor = yield* result(request));
+      cursor.continue()
+    ) {
+      const key = cursor.key as Key;
+      if (!group || compareKeys(key, group.key)) {
+        close(group);
+        group = { key, count: 0, members: [] };
+      }
+      if (group.members.push(cursor.primaryKey as Key) < LONG_RUN) continue;
+      if (matching || withMembers) group.members = (yield* result(source.getAllKeys(key))) as Key[];
+      else group.count = yield* result(source.count(key));
+      ranges.push(...behind([range], key, descending));
+      break;
+    }
+    close(group);
+  }
+  return groups.slice(offset, offset + limit);
+}
+
+/** The rows that pass the rest of the query, or `undefined` if there is no rest. */
+function* matchingIds(store: StoreContext, spec: QuerySpec): Steps<Set<KeyId> | undefined> {
+  if (!spec.others.length && !spec.choices.length && !spec.filters.length) return undefined;
+  const rest = spec.callsBack ? spec : { ...spec, index: undefined, ranges: [{}] };
+  const plan = spec.callsBack ? undefined : 'intersect';
+  const reader = new Reader(store, unordered({ ...rest, unique: false }), 'keys', { plan });
+  return new Set((yield* reader.all()).map((entry) => keyId(entry.primaryKey)));
+}

@@ -1,0 +1,192 @@
+import { Steps } from '../transaction/steps';
+import { StoreContext } from '../transaction/store-context';
+import { Probe } from './probe';
+import { isOneKey } from './ranges';
+import { Condition, conditionsIn, QuerySpec, restricts } from './spec';
+import { Tally } from './tally';
+
+/** A way to find the rows of a query with `$and` or `$or`. */
+export type Plan =
+  /** Read rows in the query's order and test them. After `rows` of them, the planner is asked again. */
+  | { readonly kind: 'walk'; readonly rows?: number }
+  /** Read the rows of `from`, which hold every match, then test and sort them. */
+  | { readonly kind: 'narrow'; readonly from: readonly Condition[] }
+  /** List the keys of `listed`, and load only rows that those allow. `from` is a part of them. */
+  | {
+      readonly kind: 'intersect';
+      readonly listed: readonly Condition[];
+      readonly from?: readonly Condition[];
+    };
+
+export interface Demand {
+  /** Whether primary keys alone are wanted. */
+  readonly keysOnly: boolean;
+  /** The most rows that may be held in order to sort them. */
+  readonly sortable: number;
+}
+
+/** Conditions that between them hold every match, and about how many entries they have. */
+interface Cover {
+  readonly from: readonly Condition[];
+  readonly size: number;
+}
+
+const UNKNOWN: Cover = { from: [], size: Infinity };
+
+/** The cost of an entry's key, its row in a batch, and its row alone, where skipping it costs 1. */
+const KEY_COST = 2;
+const ROW_COST = 8;
+const LOOKUP_COST = 20;
+
+/** The rows that are read to see whether walking will do, and the first step of a probe. */
+const SAMPLE = 8;
+const FIRST_STEP = 64;
+
+/** A read of keys stays off the rows, which may be large, if lists this long are enough for that. */
+const SHORT_LIST = 4096;
+
+/**
+ * Chooses a plan. IndexedDB keeps no statistics, so this learns as the query runs. The share of
+ * matches among the rows walked so far tells how long the walk will be. A condition with fewer entries
+ * than that is the better start, and looking for one costs an eighth of walking as far.
+ */
+export class Planner {
+  readonly #spec: QuerySpec;
+  readonly #demand: Demand;
+  readonly #tally: Tally;
+  readonly #store: StoreContext;
+  readonly #conditions: Condition[];
+  #probes?: Map<Condition, Probe>;
+  #reach = 0;
+
+  constructor(store: StoreContext, spec: QuerySpec, demand: Demand, tally: Tally) {
+    this.#store = store;
+    this.#spec = spec;
+    this.#demand = demand;
+    this.#tally = tally;
+    this.#conditions = conditionsIn(spec);
+  }
+
+  /** The plan of a kind, whatever it costs. */
+  force(kind: Plan['kind']): Plan {
+    const { from, size } = cover(this.#spec, () => 1);
+    if (kind === 'walk') return { kind };
+    if (kind === 'narrow' && size < Infinity && !this.#spec.unique) return { kind, from };
+    return {
+      kind: 'intersect',
+      listed: this.#conditions,
+      from: size < Infinity ? from : undefined,
+    };
+  }
+
+  /** What to do for `wanted` more matches, after a walk that has `found` some among `walked` rows. */
+  *next(wanted: number, walked: number, found: number): Steps<Plan> {
+    const spec = this.#spec;
+    const { keysOnly, sortable } = this.#demand;
+    const { batchSize } = this.#store.transaction.environment;
+    if (!walked && wanted <= batchSize)
+      return { kind: 'walk', rows: Math.min(SAMPLE, wanted, batchSize) };
+    // Half a match keeps the guess finite where none has been found.
+    const ahead = Math.ceil(walked ? (wanted * (walked + 1)) / (found + 0.5) : wanted);
+    const sole = this.#conditions.length === 1 && !spec.choices.length;
+    const whole = sole && ahead === Infinity && !restricts(spec);
+    if (!whole && ahead > FIRST_STEP) {
+      yield* this.#probe(ahead, () => Math.min(this.#cover().size, this.#size(spec)) < Infinity);
+    }
+    const { from, size } = whole
+      ? { from: this.#conditions, size: Number.MAX_VALUE }
+      : this.#cover();
+    const own = Math.min(this.#size(spec), ahead);
+    if (Math.min(size, this.#size(spec)) === Infinity && ahead < Infinity) {
+      return {
+        kind: 'walk',
+        rows: Math.min(ahead, Math.max(3 * walked, this.#reach >> 2, SAMPLE)),
+      };
+    }
+
+    if (
+      keysOnly &&
+      !spec.callsBack &&
+      (whole || (yield* this.#haveShortLists(Math.min(size, own))))
+    ) {
+      return {
+        kind: 'intersect',
+        listed: this.#conditions,
+        from: size < Infinity ? from : undefined,
+      };
+    }
+    if (size >= own) return { kind: 'walk' };
+    // In the order of the primary key, a list of keys can be sorted and cut before any row is loaded.
+    const lookups = sole && !spec.callsBack && spec.index === undefined ? wanted : Infinity;
+    return size > sortable ||
+      spec.unique ||
+      size * KEY_COST + lookups * LOOKUP_COST < size * ROW_COST
+      ? { kind: 'intersect', listed: from, from }
+      : { kind: 'narrow', from };
+  }
+
+  /** Whether listing the keys of every condition is about as cheap as loading `rows`. */
+  *#haveShortLists(rows: number): Steps<boolean> {
+    const all = [...this.#conditions, ...(this.#spec.index === undefined ? [] : [this.#spec])];
+    const known = (): boolean => all.every((condition) => this.#size(condition) < Infinity);
+    const exact = all.every(({ ranges }) => ranges.every(isOneKey));
+    yield* this.#probe(Math.max((rows * ROW_COST) / (1 + KEY_COST), exact ? SHORT_LIST : 0), known);
+    return known();
+  }
+
+  /** Probes all conditions side by side, in steps that double, until `enough` or up to `reach`. */
+  *#probe(reach: number, enough: () => boolean): Steps<void> {
+    const store = this.#store;
+    // A walk that stops early gains nothing from knowing the size of a whole index.
+    const own = restricts(reach < Infinity ? { ranges: this.#spec.ranges } : this.#spec);
+    const conditions = own ? [this.#spec, ...this.#conditions] : this.#conditions;
+    const first = Math.min(FIRST_STEP, store.transaction.environment.batchSize);
+    const probes = (this.#probes ??= new Map(
+      conditions.map((each) => [each, new Probe(store, each)]),
+    ));
+    this.#tally.note('probe the size of', conditions);
+    while (this.#reach < reach && !enough()) {
+      const step = Math.max(first, Math.min(this.#reach, Math.ceil(reach) - this.#reach));
+      const before = total(probes);
+      const requests = [...probes.values()].flatMap((probe) => probe.advance(step));
+      if (!requests.length) return;
+      // Cursors may answer from a cache, and so out of turn.
+      for (const request of requests.reverse())
+        while (request.readyState === 'pending') yield request;
+      this.#tally.keysRead += total(probes) - before;
+      if (total(probes) > before) this.#reach += step;
+    }
+  }
+
+  #size(condition: Condition): number {
+    const probe = this.#probes?.get(condition);
+    return probe?.complete ? probe.size : Infinity;
+  }
+
+  #cover(): Cover {
+    return cover(this.#spec, (condition) => this.#size(condition));
+  }
+}
+
+/** The smallest cover of what a query asks, not counting its own condition unless that is given. */
+function cover(spec: QuerySpec, sizeOf: (condition: Condition) => number, own?: Condition): Cover {
+  const single = (own && restricts(own) ? [own, ...spec.others] : spec.others).map((condition) => ({
+    from: [condition],
+    size: sizeOf(condition),
+  }));
+  const unions = spec.choices.map((branches) => {
+    const covers = branches.map((branch) => cover(branch, sizeOf, branch));
+    return {
+      from: covers.flatMap((each) => each.from),
+      size: covers.reduce((sum, each) => sum + each.size, 0),
+    };
+  });
+  return [...single, ...unions].reduce(
+    (best, each) => (each.size < best.size ? each : best),
+    UNKNOWN,
+  );
+}
+
+function total(probes: ReadonlyMap<Condition, Probe>): number {
+  return [...probes.values()].reduce((sum, probe) => sum + probe.size, 0);
+}
