@@ -32,8 +32,16 @@ export class DatabaseService extends IndexedDBService {
   constructor(definition: { readonly name: string }, options: IndexedDBOptions) {
     super();
     const backend = inject(INDEXED_DB_BACKEND);
-    const name = options.name ? options.name() : signal(definition.name);
-    if (!isSignal(name)) throw badName(definition.name);
+    const given = options.name ? options.name() : signal(definition.name);
+    if (!isSignal(given)) throw badName(definition.name);
+    // The name is read in the middle of the library's own work, which a throw would leave half done.
+    const name = computed((): unknown => {
+      try {
+        return given();
+      } catch (error) {
+        return error;
+      }
+    });
     const reported = signal<[name: unknown, status: IndexedDBStatus]>([undefined, 'closed']);
     const db = (this.#db = new InternalDatabase(definition, {
       ...options,

@@ -101,6 +101,8 @@ export function liveResource<T>(
       };
       untracked(() => {
         if (!from) return show(idle);
+        // The old name may come back, with its database gone.
+        if (!isCurrent(latest().from)) latest.set({ snapshot: idle });
         from.subscription = from.values.subscribe({
           next: (value) => {
             show({ status: 'resolved', value });
@@ -129,7 +131,7 @@ export function liveResource<T>(
     if (!wanted()) return idle;
     if (from === wanted()) return snapshot;
     // One user's rows must not stay on the screen while the next one's load.
-    const kept = keepPrevious && [...(from?.names ?? [])].every(([name, was]) => name() === was);
+    const kept = keepPrevious && isCurrent(from);
     return {
       status: 'loading',
       value: kept && 'value' in snapshot ? snapshot.value : defaultValue,
@@ -138,6 +140,11 @@ export function liveResource<T>(
   const reload = (): boolean =>
     untracked(() => !!wanted() && (reloads.update((count) => count + 1), true));
   return Object.assign(resource, { reload }) as LiveResource<T | undefined>;
+}
+
+/** Whether the databases that an attempt watched still have the names that they had. */
+function isCurrent(attempt: Attempt<unknown> | undefined): boolean {
+  return [...(attempt?.names ?? [])].every(([name, was]) => name() === was);
 }
 
 /** Angular's own `resourceFromSnapshots` does this, but 21.0 does not have it. */

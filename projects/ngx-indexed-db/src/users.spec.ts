@@ -1,4 +1,11 @@
-import { ApplicationRef, inject, InjectionToken, signal, WritableSignal } from '@angular/core';
+import {
+  ApplicationRef,
+  computed,
+  inject,
+  InjectionToken,
+  signal,
+  WritableSignal,
+} from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import fc from 'fast-check';
 import { liveResource, openDatabase, provideIndexedDB } from 'ngx-indexed-db';
@@ -139,6 +146,47 @@ describe('a database for each user', () => {
     await deleted;
     await stable();
     expect((await backend().indexedDB.databases()).map((each) => each.name)).not.toContain(ada);
+  });
+
+  it('does not make it again for rows that a live query was about to read, nor a moment later', async () => {
+    start();
+    const exists = async () =>
+      (await stable(), await backend().indexedDB.databases()).some((each) => each.name === ada);
+    await run(store.insert({ id: 1 }));
+    await record(store.watchAll()).nth(1);
+    db.openStore('plain', () => pause(100), 'readonly').subscribe();
+    store.update(1, { age: 1 }).subscribe(() => {
+      db.deleteDatabase().subscribe();
+      void pause(60).then(() => name.set(undefined));
+    });
+    expect(await exists()).toBeFalse();
+    name.set(ada);
+    await stable();
+    await run(db.deleteDatabase());
+    name.set(undefined);
+    await pause();
+    expect(await exists()).toBeFalse();
+  });
+
+  it("keeps none of a liveResource's rows for a name that comes back", async () => {
+    start();
+    const resource = resourceOf(() => db.watch('rows', (s) => s.count()));
+    await stable();
+    name.set(undefined);
+    await stable();
+    name.set(ada);
+    expect(resource.value()).toBe('none');
+  });
+
+  it('fails calls while the signal throws, and finishes those under way', async () => {
+    const user = signal<any>({ id: uniqueName() });
+    db = setup(standard(), { name: () => computed(() => user().id) });
+    const deleted = run(db.deleteDatabase());
+    user.set(null);
+    await deleted;
+    expect([await failure(db.flush()), db.status()]).toEqual([jasmine.any(TypeError), 'closed']);
+    user.set({ id: uniqueName() });
+    expect(await run(db.store('rows').count())).toBe(0);
   });
 
   it('lets a user who is back at once wait for their own deletion', async () => {

@@ -4,7 +4,7 @@ import { addRootProvider, readWorkspace } from '@schematics/angular/utility';
 
 const FILE = 'app-database';
 
-const definition = (name: string): string => `import { connection } from 'ngx-indexed-db';
+const definition = (name: string): string => `import { connection } from 'ngx-indexed-db/core';
 
 export interface Note {
   id?: number;

@@ -4,7 +4,7 @@ import { BackupRow, Batch } from './backup-reader';
 import { BackupTask } from './backup-task';
 import { Header, invalidBackup, invalidLine } from './format';
 import { patiently } from './store-access';
-import { keyText } from './value-codec';
+import { fingerprint, keyText } from './value-codec';
 
 /** The stores of one read-write transaction, by name. */
 export type Stores = ReadonlyMap<string, ObjectStore>;
@@ -75,12 +75,15 @@ export async function restore(
   for (const { store, emptied } of targets) if (emptied) store.clear();
 
   // A row could clash in a unique index with one that a later line replaces, so those go first.
-  const delicate = targets.filter(({ store, emptied }) => !emptied && hasUniqueIndex(store.native));
+  const delicate = targets.filter(
+    ({ store, emptied }) => !emptied && uniquePaths(store.native).length,
+  );
   for await (const { rows } of delicate.length ? plan.batches() : []) {
     for (const { name, store } of delicate) {
-      await lastValueFrom(
-        store.deleteMany(rows.filter((row) => row.store === name).map((row) => row.key)),
-      );
+      let own = rows.filter((row) => row.store === name);
+      // Hooks look at the database meanwhile, so as little as possible may be missing from it.
+      if (plan.shared?.length) own = await withOtherUniqueValues(store, own);
+      await lastValueFrom(store.deleteMany(own.map((row) => row.key)));
     }
   }
 
@@ -98,8 +101,20 @@ export async function restore(
   return count;
 }
 
-function hasUniqueIndex(store: IDBObjectStore): boolean {
-  return Array.from(store.indexNames).some((name) => store.index(name).unique);
+function uniquePaths(store: IDBObjectStore): string[] {
+  const indexes = Array.from(store.indexNames, (name) => store.index(name));
+  return indexes.flatMap((index) => (index.unique ? index.keyPath : []));
+}
+
+/** The rows that would change a value of a unique index. */
+async function withOtherUniqueValues(store: ObjectStore, rows: BackupRow[]): Promise<BackupRow[]> {
+  const fields = uniquePaths(store.native).map((path) => path.split('.')[0]);
+  const print = (row: unknown): string | undefined =>
+    fingerprint(
+      fields.map((field) => (field ? (Object(row) as Record<string, unknown>)[field] : row)),
+    );
+  const stored = await lastValueFrom(store.findMany(rows.map((row) => row.key)));
+  return rows.filter(({ value }, i) => print(value) !== (print(stored[i]) ?? ''));
 }
 
 async function write(

@@ -234,6 +234,12 @@ for (const backend of ['memory', 'browser'] as const) {
       ]);
     });
 
+    it('generates keys for the rows of an older version', async () => {
+      const keyed = settings.generateKeys('values', () => 'made');
+      await kit.startAtVersion(1, { values: ['a'] }, keyed);
+      expect(await kit.dump('values', keyed)).toEqual(['a']);
+    });
+
     it('hangs the next open', async () => {
       start(1000);
       kit.hangNextOpen();

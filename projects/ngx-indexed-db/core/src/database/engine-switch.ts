@@ -68,6 +68,7 @@ export class EngineSwitch {
   current(): Engine {
     const engine = this.refresh();
     if (engine) return engine;
+    if (this.#name instanceof Error) throw this.#name;
     if (this.#name !== undefined) checkName(this.#name);
     throw new IndexedDBError('unavailable', 'There is no database while its name is undefined.');
   }

@@ -38,8 +38,10 @@ export class Engine {
     definition: Definition,
     readonly environment: Environment,
     onStatus: () => void,
+    beforeReads: () => void,
   ) {
     const hub = (this.#hub = new LiveHub(environment, {
+      beforeReads,
       writing: () => this.#scheduler.writing,
       read: (store, keys) => this.run(store, () => ({ steps: (rows) => rows.images(keys) })),
     }));

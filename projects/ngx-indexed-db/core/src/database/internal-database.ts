@@ -25,7 +25,7 @@ export interface Wiring extends DatabaseOptions {
   readonly host: Host;
   /** The test kit's backend is told of each database that runs on it. */
   readonly backend: (IndexedDBBackend & { adopt?(db: InternalDatabase): void }) | null;
-  /** Gives the name, or `undefined` for no database. After a change, call `refresh()`. */
+  /** Gives the name, `undefined` for no database, or an error for calls to fail with. After a change, call `refresh()`. */
   readonly name: () => unknown;
   /** Whether live queries complete without a value, as on the server. */
   readonly silent?: boolean;
@@ -81,7 +81,8 @@ export class InternalDatabase implements Database {
     this.#switch = new EngineSwitch(
       wiring.name,
       host,
-      (database) => new Engine(this.definition, { ...settings, database }, onStatus),
+      (database) =>
+        new Engine(this.definition, { ...settings, database }, onStatus, () => this.refresh()),
       onStatus,
     );
     owners.set(this, this);

@@ -27,12 +27,12 @@ export function openDatabase<Schema extends DatabaseSchema<Schema>>(
   definition: DatabaseDefinition<Schema>,
   options: OpenDatabaseOptions = {},
 ): Database<Schema> {
+  if (Object(options) !== options) throw invalidArgument('The options', 'an object', options);
   const {
     name = toDefinition(definition).name,
     backend = globalBackend(),
     onError = report,
   } = options;
-  if (Object(options) !== options) throw invalidArgument('The options', 'an object', options);
   if (
     backend !== null &&
     !(backend.indexedDB && (backend as Partial<IndexedDBBackend>).IDBKeyRange)

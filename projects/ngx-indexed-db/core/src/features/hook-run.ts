@@ -1,4 +1,5 @@
 import { CallerError, fromNative, IndexedDBError, isNative } from '../errors';
+import { Outcome } from '../store/transaction-runner';
 import { TransactionStore } from '../store/transaction-store';
 import { follow } from '../transaction/follow';
 import { Steps } from '../transaction/steps';
@@ -35,13 +36,17 @@ export class HookRun implements TaskQueue {
     const { transaction } = this.#cause;
     if (this.#chain.length > MAX_DEPTH) throw tooDeep(this.#chain);
     const state: { ended?: boolean; failure?: Failure; idleSince?: number } = {};
-    const subscription = follow(() =>
-      hook(
+    // Anyone who listens to an operation, but for this, may call another in a microtask.
+    let listeners = transaction.listeners;
+    const subscription = follow(() => {
+      const returned = hook(
         ...stores.map(
           (name) => new TransactionStore(new StoreContext(transaction, name, 'app', this)),
         ),
-      ),
-    ).subscribe({
+      );
+      if (returned instanceof Outcome) listeners++;
+      return returned;
+    }).subscribe({
       error: (error: unknown) => (state.failure = { error }),
       complete: () => (state.ended = true),
     });
@@ -53,11 +58,15 @@ export class HookRun implements TaskQueue {
     };
     transaction.teardown.add(end);
 
-    while (!state.failure && (!state.ended || this.#tasks.length)) {
+    while (
+      !state.failure &&
+      (!state.ended || this.#tasks.length || transaction.listeners > listeners)
+    ) {
       if (this.#tasks.length) {
         state.idleSince = undefined;
         yield* this.#runNext();
       } else {
+        ({ listeners } = transaction);
         if (yield* transaction.ping()) state.idleSince = undefined;
         transaction.checkIdle((state.idleSince ??= performance.now()));
       }

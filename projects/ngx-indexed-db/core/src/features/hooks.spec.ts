@@ -6,6 +6,7 @@ import {
   codeOf,
   failure,
   ids,
+  inMemory,
   otherTab,
   pause,
   range,
@@ -184,6 +185,43 @@ describe('onWrite', () => {
       ]);
     });
   }
+
+  it('gets changes in the order they happened, though an earlier hook has made some of them', async () => {
+    const log: any[] = [];
+    const tidying = onWrite('rows', ['rows'], (changes, rows) =>
+      rows.deleteMany(changes.filter((change) => change.after).map((change) => change.key)),
+    );
+    await run(
+      setup(logging('rows', log, standard().with(tidying as any)))
+        .store('rows')
+        .insert({ id: 1 }),
+    );
+    expect(log.map((change) => change.after)).toEqual([{ id: 1 }, undefined]);
+  });
+
+  if (!inMemory) {
+    it('goes on with a chain of awaits that it did not return', async () => {
+      const chain = async (plain) => plain.upsert((await run(plain.count())) as number, 1);
+      const db = setup(
+        standard().with(onWrite('rows', ['plain'], (_, plain) => void chain(plain))),
+      );
+      await run(db.store('rows').insert({ id: 1 }));
+      expect(await run(db.store('plain').getAll())).toEqual([0]);
+    });
+  }
+
+  it('finds the rows that a merge leaves as they are, in a store with a unique index', async () => {
+    const parents: unknown[] = [];
+    const db = setup(
+      standard().with(
+        onWrite('numbered', ['rows'], async (_, rows) => parents.push(await run(rows.count()))),
+      ),
+    );
+    await run(db.store('rows').insert({ id: 1, email: 'a' }));
+    await run(db.store('numbered').insert({ parent: 1 }));
+    await run(importDatabase(db, await run(exportDatabase(db))));
+    expect(parents).toEqual([1, 1]);
+  });
 
   it('gets a large write in batches', async () => {
     const sizes: number[] = [];

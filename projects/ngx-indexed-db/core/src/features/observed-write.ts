@@ -1,3 +1,4 @@
+import { fromNative, isNative } from '../errors';
 import { keyAt, setKey } from '../query/key-path';
 import { keyId, KeyId } from '../query/key-text';
 import { Key, toKey } from '../query/keys';
@@ -9,6 +10,7 @@ import { keySupplier, writeNative } from '../store/write';
 import { result, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { RowsWrite, StoreRules, Write, WriteSource } from '../transaction/store-rules';
+import { Transaction } from '../transaction/transaction';
 import { RowImage } from '../transaction/write-log';
 
 /** What a write did to one row. */
@@ -35,15 +37,37 @@ export function withObserver(rules: ObservedRules, observer: Observer): Observed
   return { ...rules, write: observedWrite, observers: [...(rules.observers ?? []), observer] };
 }
 
-/** The rows that an import has taken out of the way, and is about to replace. */
-const displaced = new WeakMap<StoreContext, Map<KeyId, RowImage>>();
+/** What one transaction remembers of one store, between its writes. */
+interface Memory {
+  /** The rows that an import has taken out of the way, and is about to replace. */
+  readonly displaced: Map<KeyId, RowImage>;
+  /** The changes that each observer has yet to get. */
+  readonly unreported: RowChange[][];
+}
+
+const memories = new WeakMap<Transaction, Map<string, Memory>>();
+
+function memoryOf({ transaction, name }: StoreContext): Memory {
+  const stores = memories.get(transaction) ?? new Map<string, Memory>();
+  const memory = stores.get(name) ?? { displaced: new Map(), unreported: [] };
+  memories.set(transaction, stores.set(name, memory));
+  return memory;
+}
 
 function* observedWrite(store: StoreContext, write: Write): Steps<IDBValidKey[]> {
   if (store.transaction.native.mode === 'versionchange') return yield* writeNative(store, write);
-  if ('rows' in write) return yield* putRows(store, write);
-  if ('keys' in write) yield* deleteRows(store, write.keys as Key[]);
-  else yield* deleteRange(store, write.range ?? {});
-  return [];
+  try {
+    if ('rows' in write) return yield* putRows(store, write);
+    if ('keys' in write) yield* deleteRows(store, write.keys as Key[]);
+    else yield* deleteRange(store, write.range ?? {});
+    return [];
+  } catch (cause) {
+    if (!isNative(cause)) throw cause;
+    const error = fromNative(cause, true);
+    if (error.code === 'unknown')
+      error.message += ' A hook needs the old row, so delete it through store.native.';
+    throw error;
+  }
 }
 
 function* putRows(store: StoreContext, write: RowsWrite): Steps<IDBValidKey[]> {
@@ -57,13 +81,14 @@ function* putRows(store: StoreContext, write: RowsWrite): Steps<IDBValidKey[]> {
   const old = readAhead(store, replaced);
   const keys = yield* writeNative(store, write);
   const known = old();
+  const { displaced } = memoryOf(store);
   const changes = keys.flatMap((key, i): RowChange[] => {
     if ((key as unknown) === undefined) return [];
     const id = keyId(key as Key);
     const after = snapshot(write.rows[i].value);
     if (autoIncrement && typeof keyPath === 'string') setKey(after, keyPath, toKey(key));
-    const [before] = displaced.get(store)?.get(id) ?? known.get(id) ?? [];
-    displaced.get(store)?.delete(id);
+    const [before] = displaced.get(id) ?? known.get(id) ?? [];
+    displaced.delete(id);
     // The same key may come again in this write.
     known.set(id, [after]);
     return [{ key: toKey(key), before, after, source: store.source }];
@@ -78,9 +103,7 @@ function* deleteRows(store: StoreContext, keys: readonly Key[]): Steps<void> {
   const known = old();
   if (store.source === 'import') {
     // An import deletes by key only to free unique values. To a hook, such a row is replaced.
-    const aside = displaced.get(store) ?? new Map<KeyId, RowImage>();
-    for (const [id, image] of known) if (image.length) aside.set(id, image);
-    displaced.set(store, aside);
+    for (const [id, image] of known) if (image.length) memoryOf(store).displaced.set(id, image);
     return;
   }
   const changes = keys.flatMap((key) => {
@@ -133,9 +156,15 @@ function readAhead(store: StoreContext, keys: readonly Key[]): () => Map<KeyId, 
 
 function* report(store: StoreContext, changes: RowChange[]): Steps<void> {
   const { batchSize } = store.transaction.environment;
-  for (let i = 0; i < changes.length; i += batchSize) {
-    for (const observer of (store.rules as ObservedRules).observers ?? []) {
-      yield* observer(store, changes.slice(i, i + batchSize));
+  const { observers = [] }: ObservedRules = store.rules!;
+  const { unreported } = memoryOf(store);
+  for (let from = 0; from < changes.length; from += batchSize) {
+    // One observer's own writes are reported at once, and the next must not get those first.
+    observers.forEach((_, i) =>
+      (unreported[i] ??= []).push(...changes.slice(from, from + batchSize)),
+    );
+    for (const [i, observer] of observers.entries()) {
+      if (unreported[i].length) yield* observer(store, unreported[i].splice(0));
     }
   }
 }

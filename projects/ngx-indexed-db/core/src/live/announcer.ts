@@ -18,6 +18,7 @@ export class Announcer {
   readonly #post: (message: Message) => void;
   readonly #committing = new Set<WriteLog>();
   #id = 0;
+  #began = 0;
   /** The stores that the current span was announced for. */
   #stores: string[] = [];
   #written = new Map<string, Key[] | null>();
@@ -29,7 +30,10 @@ export class Announcer {
 
   committing(log: WriteLog): void {
     this.#committing.add(log);
-    if ([...log.writes.keys()].some((store) => !this.#stores.includes(store))) this.#nextSpan();
+    // The others give up on a span after a while, and would not look again.
+    const old = performance.now() - this.#began > 2 * BURST_INTERVAL;
+    if (old || [...log.writes.keys()].some((store) => !this.#stores.includes(store)))
+      this.#nextSpan();
   }
 
   wrote(store: string, keys: Key[] | null): void {
@@ -54,6 +58,7 @@ export class Announcer {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     this.#id = Math.random();
+    this.#began = performance.now();
     this.#stores = [...this.#committing].flatMap((log) => [...log.writes.keys()]);
     this.#written = new Map();
     this.#post({

@@ -57,6 +57,18 @@ describe('a live query', () => {
     expect(ids(await live.nth(3))).toEqual([1, 2]);
   });
 
+  it('is told anew of a commit that follows a slow one', async () => {
+    const store = setup().store('rows');
+    await run(store.count());
+    const post = spyOn(BroadcastChannel.prototype, 'postMessage').and.callThrough();
+    const now = spyOn(performance, 'now').and.returnValue(0);
+    const first = run(store.insert({ id: 1 }));
+    await Promise.resolve();
+    now.and.returnValue(1000);
+    await Promise.all([first, run(store.insert({ id: 2 }))]);
+    expect(post.calls.allArgs().filter(([message]) => message.coming).length).toBe(2);
+  });
+
   it("follows another tab's commit with no timer running", async () => {
     const definition = standard();
     const rows = setup(definition).store('rows').watchAll();

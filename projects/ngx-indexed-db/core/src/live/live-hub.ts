@@ -15,6 +15,8 @@ import { RowState, Watcher } from './watcher';
 export interface HubSource {
   /** Whether a transaction that can write is running. */
   writing(): boolean;
+  /** Gives the database a chance to end its live queries, before they read. */
+  beforeReads(): void;
   read(store: string, keys: readonly Key[]): Observable<RowImage[]>;
 }
 
@@ -53,9 +55,10 @@ export class LiveHub implements CommitListener, FeedSource {
   remove(watcher: Watcher): void {
     if (!this.#watchers.delete(watcher)) return;
     for (const store of watcher.stores) {
-      const watchers = this.#feeds.get(store)?.watchers;
-      watchers?.delete(watcher);
-      if (!watchers?.size) this.#feeds.delete(store);
+      const feed = this.#feeds.get(store);
+      if (!feed?.watchers.delete(watcher) || feed.watchers.size) continue;
+      feed.stop();
+      this.#feeds.delete(store);
     }
     if (!this.#watchers.size) this.#channel.close();
     // The others may have been waiting for its read.
@@ -116,6 +119,7 @@ export class LiveHub implements CommitListener, FeedSource {
     const idle = this.#idle;
     clearTimeout(this.#timer);
     this.#timer = this.#idle = undefined;
+    this.#source.beforeReads();
     if (!this.hidden && this.#watchers.size) {
       for (const feed of this.#feeds.values()) feed.start();
       // All answers arrive in one change detection.

@@ -1,4 +1,4 @@
-import { Observable } from 'rxjs';
+import { Observable, Subscription } from 'rxjs';
 import { keyId, KeyId } from '../query/key-text';
 import { Key } from '../query/keys';
 import { RowImage } from '../transaction/write-log';
@@ -37,6 +37,7 @@ export class RowFeed {
   /** The keys of each commit that has not been passed on. */
   #pending: (readonly Key[])[] = [];
   #fetching = false;
+  #read?: Subscription;
 
   constructor(store: string, source: FeedSource) {
     this.#store = store;
@@ -59,6 +60,11 @@ export class RowFeed {
   /** Begins to read the rows of the commits so far. */
   start(): void {
     if (this.#pending.length && !this.#busy) this.#fetch(new Map(), MAX_TRIES);
+  }
+
+  /** A read that nobody wants must not open a database that has been deleted since. */
+  stop(): void {
+    this.#read?.unsubscribe();
   }
 
   get #busy(): boolean {
@@ -89,7 +95,7 @@ export class RowFeed {
     const freshReads = audience.reduce((sum, { watcher }) => sum + watcher.cost, 0);
     if (!tries || !freshReads || (keys.length - FEW_KEYS) * LOOKUP_COST > freshReads) return end();
     this.#fetching = true;
-    this.#source.read(this.#store, keys).subscribe({
+    this.#read = this.#source.read(this.#store, keys).subscribe({
       next: (images) => {
         this.#source.whenHeard(this.#store, () => {
           // The read may have seen later commits. It must then hold all of their rows, or none.

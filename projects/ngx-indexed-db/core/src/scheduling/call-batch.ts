@@ -28,6 +28,7 @@ interface Call {
 export class CallBatch implements Job {
   readonly mode: IDBTransactionMode;
   holdsStores = false;
+  certain = false;
   readonly #host: Host;
   /** The calls still to answer. Each group is one transaction. */
   readonly #groups: Call[][] = [[]];
@@ -82,6 +83,9 @@ export class CallBatch implements Job {
     let left = calls.length;
     this.#sealed = true;
     this.#transaction = transaction;
+    this.certain =
+      isLeaving() &&
+      calls.every(({ operation }) => isOneRound(operation) && !operation.refusable?.(store));
     for (const call of calls) {
       call.refusal = undefined;
       call.task = {

@@ -13,6 +13,8 @@ export interface Job {
   readonly mode: IDBTransactionMode;
   /** Whether it may need a second try, so that later jobs on its stores have to wait for its end. */
   readonly holdsStores?: boolean;
+  /** Whether it is known that only the disk could make it need that. */
+  readonly certain?: boolean;
   /** Whether it makes no request, so that it need not wait for a job that holds its stores. */
   readonly needsNoTurn?: boolean;
   /** Whether nobody wants it any more. */
@@ -96,8 +98,6 @@ export class Scheduler {
     if (this.#paused || this.#pumping) return;
     this.#pumping = true;
     const held = new Set([...this.#holders].flatMap((job) => job.stores ?? []));
-    // A page that is going has no time to wait.
-    const hurried = isLeaving();
     const kept: (Job | Command)[] = [];
     // Behind a command, an open or a held job on all stores, nothing may start.
     let stopped = false;
@@ -111,13 +111,17 @@ export class Scheduler {
       } else if (job.cancelled) {
         taken = true;
         this.#finish(job);
+      } else if (
+        job.needsNoTurn &&
+        this.#connection.handle &&
+        this.transactions.some((each) => each.held)
+      ) {
+        // A callback may be waiting for it, while whatever is in its way waits for that callback.
+        taken = this.#start(job);
       } else if (!stopped) {
         let free =
           !!job.needsNoTurn || !(job.stores?.some((store) => held.has(store)) ?? held.size);
-        if (!free && hurried && !kept.length) {
-          for (const holder of this.#holders) this.#overtaken.add(holder);
-          free = true;
-        }
+        free ||= !kept.length && this.#overtake(job);
         taken = free && this.#start(job);
         stopped = !taken && (free || !job.stores);
         if (!taken || job.holdsStores) job.stores?.forEach((store) => held.add(store));
@@ -126,6 +130,14 @@ export class Scheduler {
     }
     this.#waiting = kept;
     this.#pumping = false;
+  }
+
+  /** A page that is going has no time to wait for a second try that only the disk could call for. */
+  #overtake({ mode }: Job): boolean {
+    const holders = [...this.#holders];
+    if (mode === 'readonly' || !isLeaving() || !holders.every((job) => job.certain)) return false;
+    for (const holder of holders) this.#overtaken.add(holder);
+    return true;
   }
 
   #command(command: Command): void {

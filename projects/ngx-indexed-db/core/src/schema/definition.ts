@@ -85,9 +85,9 @@ export class Definition implements DatabaseDefinition {
     return new Definition(this.name, this.steps, this.keyGenerators, all);
   }
 
-  /** The same name with other steps and nothing else, for a database that stands in for an older one. */
+  /** The same name with other steps and no feature, for a database that stands in for an older one. */
   withSteps(steps: Definition['steps']): Definition {
-    return new Definition(this.name, steps);
+    return new Definition(this.name, steps, this.keyGenerators);
   }
 
   generateKeys(storeName: string, generate: () => IDBValidKey = randomUuid): Definition {

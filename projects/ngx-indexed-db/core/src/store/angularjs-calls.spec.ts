@@ -1,5 +1,5 @@
 import { forkJoin, switchMap } from 'rxjs';
-import { all, Db, ids, range, run, setup } from '../../../spec-support/harness';
+import { all, Db, ids, pause, range, run, setup } from '../../../spec-support/harness';
 
 describe('a call as the AngularJS library took it', () => {
   let db: Db;
@@ -32,6 +32,12 @@ describe('a call as the AngularJS library took it', () => {
       [1, 0],
       [3, 2],
     ]);
+  });
+
+  it('waits for databaseInfo() inside a callback that a closing is waiting for', async () => {
+    const waiting = run(db.openStore('rows', () => pause().then(() => db.databaseInfo())));
+    await run(db.closeDatabase());
+    expect([(await waiting).version, db.status()]).toEqual([1, 'closed']);
   });
 
   it('waits for databaseInfo() inside a callback, also behind calls that share a transaction', async () => {

@@ -129,6 +129,24 @@ describe('writes in the last event of a page', () => {
     expect(await run(db.store('numbered').count())).toBe(2);
   });
 
+  it('do not fail with a neighbour, though a later call is in a hurry', async () => {
+    const store = db.store('rows');
+    // The browser's own event, so that the microtasks in which calls start run within it.
+    const { port1, port2 } = new MessageChannel();
+    const results = new Promise((resolve) => {
+      port1.onmessage = (event) => {
+        Object.defineProperty(event, 'type', { value: 'visibilitychange' });
+        resolve(
+          Promise.all(
+            [store.upsert({ id: 1 }), store.insert({ id: 0 }), store.update(1, {})].map(outcome),
+          ),
+        );
+      };
+    });
+    port2.postMessage(0);
+    expect(await results).toEqual([1, 'constraint', { id: 1 }]);
+  });
+
   it('are still all or nothing', async () => {
     const callbacks = [
       (s) => s.insert([{ id: 0 }, { id: 1 }]),

@@ -60,6 +60,11 @@ export class Transaction implements TaskQueue {
     return this.#failure;
   }
 
+  /** Whether it is waiting for a callback to end. */
+  get held(): boolean {
+    return this.#held;
+  }
+
   get ready(): boolean {
     return this.#active && !this.#lock && !this.#waiting.length;
   }
