@@ -9,6 +9,20 @@ import { CHROMIUM_FLAGS, findChromium, findFirefox } from '../tools/browsers.js'
 
 /** @typedef {{ table: string, title: string, column: string, value: number, unit: string }} Measurement */
 
+// The page opens a second tab, and neither may be slowed down for being in the background.
+const TWO_TABS = [
+  '--disable-popup-blocking',
+  '--disable-background-timer-throttling',
+  '--disable-renderer-backgrounding',
+];
+const FIREFOX_PREFS = {
+  'dom.max_script_run_time': 0,
+  'dom.disable_open_during_load': false,
+  'dom.min_background_timeout_value': 0,
+  'dom.min_background_timeout_value_without_budget_throttling': 0,
+  'dom.timeout.enable_budget_timer_throttling': false,
+};
+
 /**
  * @param {string} browser
  * @param {string} profile
@@ -16,13 +30,16 @@ import { CHROMIUM_FLAGS, findChromium, findFirefox } from '../tools/browsers.js'
  */
 async function command(browser, profile) {
   if (browser === 'firefox') {
-    writeFileSync(join(profile, 'user.js'), 'user_pref("dom.max_script_run_time", 0);\n');
+    const lines = Object.entries(FIREFOX_PREFS).map(
+      ([name, value]) => `user_pref("${name}", ${value});\n`,
+    );
+    writeFileSync(join(profile, 'user.js'), lines.join(''));
     return [findFirefox(), ['--headless', '--no-remote', '--profile', profile]];
   }
   const heap = ['--js-flags=--expose-gc', '--enable-precise-memory-info'];
   return [
     await findChromium(),
-    ['--headless', `--user-data-dir=${profile}`, ...heap, ...CHROMIUM_FLAGS],
+    ['--headless', `--user-data-dir=${profile}`, ...heap, ...TWO_TABS, ...CHROMIUM_FLAGS],
   ];
 }
 

@@ -85,17 +85,34 @@ export function tables(measurements) {
         : ['', '']),
     ]),
   );
-  const pairs = Object.entries({ pages: 'A page of 50', scale: 'At ten times the rows' }).map(
-    ([table, heading]) => {
-      const rows = summarise(measurements, table);
-      return markdown(
-        [heading, ...Object.keys(rows[0]?.figures ?? {}), 'Ratio'],
-        rows.map((row) => {
-          const [a, b] = Object.values(row.figures);
-          return [label(row), cell(a), cell(b), (b.median / a.median).toFixed(1)];
-        }),
-      );
-    },
+  const contests = Object.entries({
+    queries: 'Query on 50,000 rows',
+    writes: 'Hooks and large commits',
+  }).map(([table, heading]) =>
+    markdown(
+      [heading, COLUMNS.ours, 'Dexie', 'Native', 'Time against Dexie', 'Time against native'],
+      summarise(measurements, table).map(({ title, figures }) => [
+        title,
+        ...['ours', 'Dexie', 'native'].map((side) => cell(figures[side])),
+        ...['Dexie', 'native'].map((side) =>
+          figures[side] ? `${Math.round((100 * figures.ours.median) / figures[side].median)}%` : '',
+        ),
+      ]),
+    ),
   );
-  return [comparison, ...pairs].filter(Boolean).join('\n\n');
+  const pairs = Object.entries({
+    growth: 'The same answer from ten times the rows',
+    pages: 'A page of 50',
+    scale: 'At ten times the rows',
+  }).map(([table, heading]) => {
+    const rows = summarise(measurements, table);
+    return markdown(
+      [heading, ...Object.keys(rows[0]?.figures ?? {}), 'Ratio'],
+      rows.map((row) => {
+        const [a, b] = Object.values(row.figures);
+        return [label(row), cell(a), cell(b), (b.median / a.median).toFixed(1)];
+      }),
+    );
+  });
+  return [comparison, ...contests, ...pairs].filter(Boolean).join('\n\n');
 }

@@ -1,8 +1,11 @@
 // The built libraries are partly compiled, and this bundle has no linker.
 import '@angular/compiler';
 import { comparisons } from './comparisons';
+import { measureHooks } from './hooks';
 import { createDatabase, deleteDatabase, settle } from './measure';
 import { measurePages, measureScale } from './scaling';
+import { measureQueries } from './queries';
+import { measureLiveCommits, writeOnOrder } from './second-tab';
 import { City, OpenSide } from './side';
 import { openDexie } from './sides/dexie';
 import { openIdb } from './sides/idb';
@@ -65,6 +68,30 @@ async function main(): Promise<void> {
       }
     }
   }
+  const rounds = quick ? 1 : 21;
+  if (only.test('queries')) {
+    await post('progress', 'Queries');
+    const larger: [string, number][] = [];
+    await measureQueries(sample(50_000), rounds, (title, side, ms) => {
+      noteIn('queries')(title, side, ms);
+      if (side === 'ours' && /by name, where \D/.test(title)) larger.push([title, ms]);
+    });
+    await measureQueries(
+      sample(5000),
+      rounds,
+      (title, _, ms) => noteIn('growth')(title, '5,000 rows', ms),
+      true,
+    );
+    for (const [title, ms] of larger) noteIn('growth')(title, '50,000 rows', ms);
+  }
+  if (only.test('hooks')) {
+    await post('progress', 'Hooks');
+    await measureHooks(sample(1000), rounds, noteIn('writes'));
+  }
+  if (only.test('tabs')) {
+    await post('progress', 'Tabs');
+    await measureLiveCommits(sample(6000), rounds, noteIn('writes'));
+  }
   if (only.test('pages')) {
     await post('progress', 'Pages');
     await measurePages(await databaseWith(sample(50_000)), sample(50_000), noteIn('pages'));
@@ -76,7 +103,11 @@ async function main(): Promise<void> {
   }
 }
 
-main().then(
-  () => post('done', JSON.stringify(measurements)),
-  (error: unknown) => post('failed', `${String(error)}\n${(error as Error).stack}`),
-);
+if (options.has('writer')) {
+  writeOnOrder();
+} else {
+  main().then(
+    () => post('done', JSON.stringify(measurements)),
+    (error: unknown) => post('failed', `${String(error)}\n${(error as Error).stack}`),
+  );
+}

@@ -25,6 +25,7 @@ export interface Side {
   /** Separate reads, all started together. */
   getEach?(ids: number[]): Promise<(City | undefined)[]>;
   bulkAdd(cities: City[]): Promise<unknown>;
+  bulkPut?(cities: City[]): Promise<unknown>;
   all(): Promise<City[]>;
   largest(count: number): Promise<City[]>;
   filter(test: (city: City) => boolean): Promise<City[]>;

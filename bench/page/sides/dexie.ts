@@ -10,6 +10,7 @@ export const openDexie: OpenSide = async (name) => {
     put: (city) => table.put(city),
     get: (id) => table.get(id),
     bulkAdd: (cities) => table.bulkAdd(cities),
+    bulkPut: (cities) => table.bulkPut(cities),
     all: () => table.toArray(),
     largest: (count) => table.orderBy('population').reverse().limit(count).toArray(),
     filter: (test) => table.filter(test).toArray(),

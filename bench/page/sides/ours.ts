@@ -26,6 +26,7 @@ export const openOurs: OpenSide = async (name) => {
     put: (city) => run(store.upsert(city)),
     get: (id) => run(store.find(id)),
     bulkAdd: (cities) => run(store.insert(cities)),
+    bulkPut: (cities) => run(store.upsert(cities)),
     all: () => run(store.getAll()),
     largest: (count) => run(store.getAll(byPopulation.$desc().$limit(count))),
     filter: (test) => run(store.getAll(store.query().$filter(test))),

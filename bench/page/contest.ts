@@ -1,0 +1,40 @@
+import { settle, timed } from './measure';
+
+export type Note = (title: string, column: string, value: number) => void;
+
+/** Ways to do one piece of work, by side. A side with several ways is judged by its best. */
+export type Ways<T> = Partial<Record<'ours' | 'Dexie' | 'native', (() => Promise<T>)[]>>;
+
+/** A way that takes this many times as long as its side's best in the warm-up is dropped. */
+const HOPELESS = 3;
+
+/** Times each way in turn, and checks every answer. */
+export async function contest<T>(
+  title: string,
+  ways: Ways<T>,
+  check: (answer: T) => void,
+  rounds: number,
+  note: Note,
+): Promise<void> {
+  let runs = Object.entries(ways).flatMap(([side, list]) =>
+    list.map((way) => ({ side, way, times: [] as number[] })),
+  );
+  const median = (times: number[]): number => [...times].sort((a, b) => a - b)[times.length >> 1];
+  const best = (side: string): (typeof runs)[number] =>
+    runs
+      .filter((run) => run.side === side)
+      .reduce((a, b) => (median(b.times) < median(a.times) ? b : a));
+  for (let round = 0; round <= rounds; round++) {
+    if (round < 2) await settle();
+    for (const turn of runs.keys()) {
+      const { way, times } = runs[(round + turn) % runs.length];
+      const [ms, answer] = await timed(way);
+      check(answer);
+      times.push(ms);
+    }
+    if (round) continue;
+    runs = runs.filter(({ side, times }) => times[0] < 20 + HOPELESS * best(side).times[0]);
+    for (const run of runs) run.times = [];
+  }
+  for (const side of Object.keys(ways)) for (const ms of best(side).times) note(title, side, ms);
+}

@@ -1,0 +1,231 @@
+import { Dexie } from 'dexie';
+import { connection, openDatabase, QueryOf } from 'ngx-indexed-db';
+import { lastValueFrom as run } from 'rxjs';
+import { contest, Note, Ways } from './contest';
+import { check, deleteDatabase } from './measure';
+import { City, createSchema, STORE, VERSION } from './side';
+import { answer } from './sides/native';
+
+const SCREEN = 30;
+
+const compare = <T>(a: T, b: T): number => (a < b ? -1 : a > b ? 1 : 0);
+const byName = (a: City, b: City): number => compare(a.name, b.name) || a.cityId - b.cityId;
+const byLength = (a: City, b: City): number => a.name.length - b.name.length || a.cityId - b.cityId;
+
+/** The queries of an ordinary screen, beside the best plans written by hand for Dexie and for no library. */
+export async function measureQueries(
+  cities: City[],
+  rounds: number,
+  note: Note,
+  onlyLimited?: boolean,
+): Promise<void> {
+  const name = `queries ${cities.length}`;
+  const db = openDatabase(
+    connection(name).upgradeDatabase(VERSION, (_event, raw, tx) => {
+      createSchema(raw);
+      tx.objectStore(STORE).createIndex('name', 'name');
+    }),
+  );
+  const store = db.store<City>(STORE);
+  await run(store.insert(cities));
+  const dexie = new Dexie(name);
+  dexie.version(1).stores({ [STORE]: 'cityId, country, population, name' });
+  const table = dexie.table<City, number>(STORE);
+  const raw = await answer<IDBDatabase>(indexedDB.open(name));
+  const index = (field: string): IDBIndex => raw.transaction(STORE).objectStore(STORE).index(field);
+
+  const q = store.query();
+  const sorted = [...cities].sort(byName);
+  const populations = cities.map((city) => city.population).sort((a, b) => b - a);
+  const ours = (query: QueryOf<City>): (() => Promise<City[]>)[] => [
+    () => run(store.getAll(query)),
+  ];
+  const rows = (
+    title: string,
+    ways: Ways<City[]>,
+    expected: City[],
+    ordered = true,
+  ): Promise<void> =>
+    contest(
+      title,
+      onlyLimited ? { ours: ways.ours } : ways,
+      (found) => check(found, expected, ordered),
+      rounds,
+      note,
+    );
+
+  /** The first screen by name, of the `count` largest cities. */
+  const firstOf = (title: string, count: number): Promise<void> => {
+    const least = populations[Math.max(1, Math.min(Math.round(count), cities.length)) - 1];
+    const large = (city: City): boolean => city.population >= least;
+    const first = (all: City[]): City[] => all.sort(byName).slice(0, SCREEN);
+    return rows(
+      title,
+      {
+        ours: ours(q.$index('name').$limit(SCREEN).$and(q.$index('population').$gte(least))),
+        Dexie: [
+          () => table.orderBy('name').filter(large).limit(SCREEN).toArray(),
+          () => table.where('population').aboveOrEqual(least).toArray(first),
+        ],
+        native: [
+          () => walk(index('name').openCursor(), 0, large),
+          () =>
+            answer<City[]>(index('population').getAll(IDBKeyRange.lowerBound(least))).then(first),
+        ],
+      },
+      sorted.filter(large).slice(0, SCREEN),
+    );
+  };
+
+  await firstOf('First 30 by name, where nearly all rows match', cities.length * 0.9);
+  await firstOf('First 30 by name, where a dozen rows match', 12);
+  await firstOf('First 30 by name, where one row in 15 matches', cities.length / 15);
+  const paged = q.$index('name').$and(q.$index('population').$gte(populations[cities.length >> 1]));
+  const { next: after } = await run(store.page(paged, { size: Math.ceil(cities.length * 0.4) }));
+  const onPage = await run(
+    store.getAll(paged.$offset(Math.ceil(cities.length * 0.4)).$limit(SCREEN)),
+  );
+  await rows(
+    'A late page of 30 by name, where half the rows match',
+    { ours: [async () => (await run(store.page(paged, { size: SCREEN, after }))).items] },
+    onPage,
+  );
+  if (!onlyLimited) await others();
+  dexie.close();
+  raw.close();
+  db.destroy();
+  await deleteDatabase(name);
+
+  async function others(): Promise<void> {
+    for (const share of [0.01, 0.1, 0.5, 1, 2, 4, 10, 30, 100]) {
+      await firstOf(`First 30 by name, where ${share}% match`, (cities.length * share) / 100);
+    }
+
+    const inhabited = (city: City): boolean => city.population >= 1000;
+    const inCountry = (country: string): Promise<City[]> =>
+      answer(index('country').getAll(country));
+    await rows(
+      'One small country, and a wide range of population',
+      {
+        ours: ours(q.$index('country').$eq('NO').$and(q.$index('population').$gte(1000))),
+        Dexie: [() => table.where({ country: 'NO' }).and(inhabited).toArray()],
+        native: [async () => (await inCountry('NO')).filter(inhabited)],
+      },
+      cities.filter((city) => city.country === 'NO' && inhabited(city)),
+      false,
+    );
+
+    const same = (expected: unknown) => (found: unknown) => {
+      if (JSON.stringify(found) !== JSON.stringify(expected)) throw new Error('Wrong answer.');
+    };
+    await contest(
+      'count with one $and',
+      {
+        ours: [() => run(store.count(q.$and(q.$index('country').$eq('US'))))],
+        Dexie: [() => table.where({ country: 'US' }).count()],
+        native: [() => answer<number>(index('country').count('US'))],
+      },
+      same(cities.filter((city) => city.country === 'US').length),
+      rounds,
+      note,
+    );
+
+    const offset = Math.floor(cities.length * 0.9);
+    const few = Math.ceil(rounds / 4);
+    await rows(
+      '30 rows at offset 45,000',
+      {
+        ours: ours(q.$index('name').$offset(offset).$limit(SCREEN)),
+        Dexie: [() => table.orderBy('name').offset(offset).limit(SCREEN).toArray()],
+        native: [() => walk(index('name').openCursor(), offset, () => true)],
+      },
+      sorted.slice(offset, offset + SCREEN),
+    );
+
+    const huge = populations[Math.min(100, cities.length - 1)];
+    await rows(
+      '$or of two narrow conditions',
+      {
+        ours: ours(q.$or([q.$index('country').$eq('NO'), q.$index('population').$gte(huge)])),
+        Dexie: [
+          () => table.where('country').equals('NO').or('population').aboveOrEqual(huge).toArray(),
+        ],
+        native: [
+          async () => {
+            const large = answer<City[]>(index('population').getAll(IDBKeyRange.lowerBound(huge)));
+            const both = (await Promise.all([large, inCountry('NO')])).flat();
+            return [...new Map(both.map((city) => [city.cityId, city])).values()];
+          },
+        ],
+      },
+      cities.filter((city) => city.country === 'NO' || city.population >= huge),
+      false,
+    );
+
+    const tally = (keys: unknown[]): unknown[] => {
+      const counts = new Map<unknown, number>();
+      for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1);
+      return Array.from(counts, ([key, count]) => ({ key, count }));
+    };
+    await contest<unknown[]>(
+      'countByKey of the countries',
+      {
+        ours: [() => run(store.countByKey(q.$index('country')))],
+        Dexie: [
+          () => table.orderBy('country').keys(tally),
+          () =>
+            dexie.transaction('r', table, async () => {
+              const keys = await table.orderBy('country').uniqueKeys();
+              return Promise.all(
+                keys.map(async (key) => ({
+                  key,
+                  count: await table.where('country').equals(key).count(),
+                })),
+              );
+            }),
+        ],
+        native: [() => countEach(index('country'))],
+      },
+      same(tally(cities.map((city) => city.country).sort())),
+      few,
+      note,
+    );
+
+    const top = (all: City[]): City[] => all.sort(byLength).slice(0, 25);
+    await contest(
+      'Top 25 by $orderBy',
+      {
+        ours: ours(q.$orderBy((city) => city.name.length).$limit(25)),
+        Dexie: [() => table.toArray(top), () => table.filter(() => true).toArray(top)],
+        native: [() => answer<City[]>(index('name').objectStore.getAll()).then(top)],
+      },
+      (found) => check(found, top([...cities]), true),
+      few,
+      note,
+    );
+  }
+}
+
+/** A screen of the rows that pass a test, with a cursor. */
+async function walk(
+  request: IDBRequest,
+  skip: number,
+  test: (city: City) => boolean,
+): Promise<City[]> {
+  const found: City[] = [];
+  if (skip) (await answer<IDBCursor>(request)).advance(skip);
+  for (let cursor; (cursor = await answer<IDBCursorWithValue | null>(request)); cursor.continue()) {
+    if (test(cursor.value as City) && found.push(cursor.value as City) === SCREEN) break;
+  }
+  return found;
+}
+
+async function countEach(index: IDBIndex): Promise<unknown[]> {
+  const counts: Promise<unknown>[] = [];
+  const request = index.openKeyCursor(null, 'nextunique');
+  for (let cursor; (cursor = await answer<IDBCursor | null>(request)); cursor.continue()) {
+    const { key } = cursor;
+    counts.push(answer(index.count(key)).then((count) => ({ key, count })));
+  }
+  return Promise.all(counts);
+}
