@@ -41,7 +41,7 @@ export function migrate(
   const quiet = defer(() =>
     run('', () => ({
       *steps() {
-        while (yield* transaction.ping());
+        while (yield* transaction.keepAlive.ping());
       },
     })),
   );

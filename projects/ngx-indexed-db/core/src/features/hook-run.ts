@@ -35,7 +35,7 @@ export class HookRun implements TaskQueue {
   *call(stores: readonly string[], hook: (...stores: TransactionStore[]) => unknown): Steps<void> {
     const { transaction } = this.#cause;
     if (this.#chain.length > MAX_DEPTH) throw tooDeep(this.#chain);
-    const state: { ended?: boolean; failure?: Failure; idleSince?: number } = {};
+    const state: { ended?: boolean; failure?: Failure } = {};
     // Anyone who listens to an operation, but for this, may call another in a microtask.
     let listeners = transaction.listeners;
     const subscription = follow(() => {
@@ -63,12 +63,11 @@ export class HookRun implements TaskQueue {
       (!state.ended || this.#tasks.length || transaction.listeners > listeners)
     ) {
       if (this.#tasks.length) {
-        state.idleSince = undefined;
         yield* this.#runNext();
+        transaction.keepAlive.reset();
       } else {
         ({ listeners } = transaction);
-        if (yield* transaction.ping()) state.idleSince = undefined;
-        transaction.checkIdle((state.idleSince ??= performance.now()));
+        yield* transaction.keepAlive.wait(() => !state.ended && !this.#tasks.length);
       }
     }
     if (state.failure) throw new CallerError('', { cause: state.failure.error });

@@ -1,4 +1,5 @@
-import { Task, Traits } from './task';
+import { Failure, Task, Traits } from './task';
+import { WriteLog } from './write-log';
 
 const LEAVING = ['visibilitychange', 'pagehide', 'beforeunload', 'unload', 'freeze'];
 
@@ -13,15 +14,48 @@ export function isOneRound(traits: Traits | undefined): boolean {
 }
 
 /**
- * Whether tasks that have just started can be committed without waiting for their answers. That
- * saves a round trip, and is the only way for a write to outlive its page. Tasks are `separate` if
- * each may succeed or fail by itself.
+ * A commit that does not wait for the answers to its requests. That saves a round trip, and is the
+ * only way for a write to outlive its page.
  */
-export function mayCommitEarly(
-  native: IDBTransaction,
-  tasks: readonly Task[],
-  separate: boolean,
-): boolean {
+export class EarlyCommit {
+  /** The tasks whose requests have failed since. */
+  readonly refusals = new Map<Task, Failure>();
+  readonly #separate: boolean;
+
+  private constructor(separate: boolean) {
+    this.#separate = separate;
+  }
+
+  /** Commits if that is safe. Tasks are `separate` if each may succeed or fail by itself. */
+  static attempt(
+    native: IDBTransaction,
+    tasks: readonly Task[],
+    separate: boolean,
+  ): EarlyCommit | undefined {
+    if (!isSafe(native, tasks, separate)) return undefined;
+    try {
+      native.commit();
+      return new EarlyCommit(separate);
+    } catch {
+      // The method is missing, or the transaction is not active. It commits by itself later.
+      return undefined;
+    }
+  }
+
+  /** Fails the refused tasks of a transaction that completed all the same. Gives its own failure. */
+  conclude(log: WriteLog): Failure | undefined {
+    for (const [task, { error }] of this.refusals) {
+      if (!this.#separate || !task.traits?.indivisible) {
+        (error as Error).message += ' The browser stored the other rows all the same.';
+        log.expect(task.store!.name, Infinity);
+      }
+      task.error(error);
+    }
+    return this.#separate ? undefined : this.refusals.values().next().value;
+  }
+}
+
+function isSafe(native: IDBTransaction, tasks: readonly Task[], separate: boolean): boolean {
   if (!tasks.length || !tasks.every((task) => isOneRound(task.traits))) return false;
   const divisible =
     separate || tasks.length === 1 ? tasks.filter((task) => !task.traits?.indivisible) : tasks;

@@ -1,8 +1,8 @@
 import { Observable, Subscription } from 'rxjs';
 import { asPassing, fromNative, IndexedDBError, isNative, standardError, toError } from '../errors';
-import { mayCommitEarly } from './early-commit';
+import { EarlyCommit } from './early-commit';
 import { Environment } from './environment';
-import { Steps } from './steps';
+import { KeepAlive } from './keep-alive';
 import { Failure, Task, TaskQueue } from './task';
 import { WriteLog } from './write-log';
 
@@ -17,6 +17,7 @@ export class Transaction implements TaskQueue {
   listeners = 0;
   /** Ends with the transaction. */
   readonly teardown = new Subscription();
+  readonly keepAlive: KeepAlive;
   readonly #waiting: Task[] = [];
   readonly #running = new Map<IDBRequest, Task>();
   readonly #onEnd: (failure: Failure | undefined) => void;
@@ -28,12 +29,7 @@ export class Transaction implements TaskQueue {
   #beginning = false;
   #held = false;
   #ended = false;
-  /** Set by an early commit: the tasks whose requests have failed since. */
-  #refused?: Map<Task, Failure>;
-  #separate = false;
-  #idleSince?: number;
-  /** The requests that have finished since the last ping, or -1 before the first. */
-  #finished = -1;
+  #early?: EarlyCommit;
   #failure?: Failure;
 
   constructor(
@@ -43,11 +39,12 @@ export class Transaction implements TaskQueue {
     onEnd: (failure: Failure | undefined) => void,
   ) {
     this.#onEnd = onEnd;
+    this.keepAlive = new KeepAlive(native, environment.idleTimeout);
     native.addEventListener('complete', () => {
       this.#onComplete();
     });
     native.addEventListener('abort', () => {
-      const [refusal] = this.#refused?.values() ?? [];
+      const [refusal] = this.#early?.refusals.values() ?? [];
       this.#record(refusal ?? { error: this.locate(native.error ?? standardError('aborted')) });
       this.#end(false);
     });
@@ -74,7 +71,7 @@ export class Transaction implements TaskQueue {
     this.#active = this.#beginning = true;
     work();
     this.#beginning = false;
-    if (!this.#refused) for (const request of this.#running.keys()) this.#listen(request);
+    if (!this.#early) for (const request of this.#running.keys()) this.#listen(request);
     this.#settle();
   }
 
@@ -96,7 +93,7 @@ export class Transaction implements TaskQueue {
 
   run<T>(task: Task<T>): boolean {
     return this.environment.host.outside(() => {
-      if (this.#ended || this.#failure || this.#refused) return false;
+      if (this.#ended || this.#failure || this.#early) return false;
       // With no request of ours under way, only trying one tells whether the transaction lives.
       if (!this.#active && !this.#running.size && !this.#tryPing()) return false;
       this.log.blind &&= !!task.traits?.blind;
@@ -109,21 +106,13 @@ export class Transaction implements TaskQueue {
   /** Says that no task will follow. Tasks are `separate` if each may succeed or fail by itself. */
   finish(separate: boolean): void {
     if (this.#failure || this.#waiting.length || this.exposed) return;
-    if (!mayCommitEarly(this.native, [...this.#running.values()], separate)) return;
-    try {
-      this.native.commit();
-    } catch {
-      // The method is missing, or the transaction is not active. It commits by itself later.
-      return;
-    }
-    this.#refused = new Map();
-    this.#separate = separate;
-    this.log.committing();
+    this.#early ??= EarlyCommit.attempt(this.native, [...this.#running.values()], separate);
+    if (this.#early) this.log.committing();
   }
 
   /** Rolls back. Returns false if it is too late for that. */
   fail(failure: Failure): boolean {
-    if (this.#ended || this.#refused) return false;
+    if (this.#ended || this.#early) return false;
     if (this.#failure) return true;
     if (!this.#abort()) {
       // The browser is committing or rolling back already, and its event will tell which and why.
@@ -157,18 +146,11 @@ export class Transaction implements TaskQueue {
     }, LAST_WORD);
   }
 
-  /** One cheap request. Tells whether any other request, ours or raw, finished before it did. */
-  *ping(): Steps<boolean> {
-    const { native } = this;
-    // Not from the start: it would cost a call for each row of a bulk write.
-    if (this.#finished < 0) native.addEventListener('success', () => this.#finished++, true);
-    this.#finished = 0;
-    const name = native.objectStoreNames.item(0);
-    // An upgrade may wait before it has made a store, and a request needs one.
-    const store = name === null ? native.db.createObjectStore('') : native.objectStore(name);
-    yield store.getKey(-Infinity);
-    if (name === null) native.db.deleteObjectStore('');
-    return this.#finished > 1;
+  /** Makes an error final, with the place where it happened. */
+  locate(error: unknown, store?: string): unknown {
+    const { objectStoreNames: names, mode } = this.native;
+    store ??= names.length === 1 && mode !== 'versionchange' ? names[0] : undefined;
+    return toError(error, { database: this.environment.database, store });
   }
 
   #abort(): boolean {
@@ -182,24 +164,6 @@ export class Transaction implements TaskQueue {
 
   #interrupt(error: unknown): void {
     if (this.#held || this.#running.size || this.exposed) this.#failWith(error);
-  }
-
-  /** Throws if a wait that began at `since` has lasted too long. */
-  checkIdle(since: number): void {
-    const { idleTimeout } = this.environment;
-    if (performance.now() - since <= idleTimeout) return;
-    throw new IndexedDBError(
-      'timeout',
-      `The transaction waited over ${idleTimeout} ms for its callback and was rolled back. Usual ` +
-        'causes: the network, a stream that never completes, a second transaction on the same store.',
-    );
-  }
-
-  /** Makes an error final, with the place where it happened. */
-  locate(error: unknown, store?: string): unknown {
-    const { objectStoreNames: names, mode } = this.native;
-    store ??= names.length === 1 && mode !== 'versionchange' ? names[0] : undefined;
-    return toError(error, { database: this.environment.database, store });
   }
 
   #failWith(error: unknown, task?: Task): void {
@@ -221,21 +185,9 @@ export class Transaction implements TaskQueue {
       this.environment.host.report(this.#failure.error);
       this.#failure = undefined;
     }
-    let failure: Failure | undefined;
-    for (const task of this.#running.values()) {
-      const refusal = this.#refused?.get(task);
-      if (!refusal) {
-        this.#advance(task);
-        continue;
-      }
-      if (!this.#separate || !task.traits?.indivisible) {
-        (refusal.error as Error).message += ' The browser stored the other rows all the same.';
-        this.log.expect(task.store!.name, Infinity);
-      }
-      if (!this.#separate) failure ??= refusal;
-      task.error(refusal.error);
-    }
-    this.#failure ??= failure;
+    const early = this.#early;
+    for (const task of this.#running.values()) if (!early?.refusals.has(task)) this.#advance(task);
+    this.#failure ??= early?.conclude(this.log);
     this.#end(true);
   }
 
@@ -263,7 +215,7 @@ export class Transaction implements TaskQueue {
     // Chromium refuses an oversized write with an event from within the call.
     if (this.#stepping) return this.#failWith(error, this.#stepping);
     // Requests finish in order, so this one belongs to the first task that has not had all answers.
-    const refused = this.#refused;
+    const refused = this.#early?.refusals;
     const [, task] =
       [...this.#running].find(
         ([last]) => !refused || last.readyState === 'pending' || last.error === error,
@@ -291,7 +243,7 @@ export class Transaction implements TaskQueue {
       const task = this.#waiting.shift();
       if (!task) return;
       if (task.traits?.exclusive && this.native.mode !== 'readonly') this.#lock = task;
-      this.#idleSince = undefined;
+      this.keepAlive.reset();
       this.#advance(task);
     }
   }
@@ -333,14 +285,14 @@ export class Transaction implements TaskQueue {
   readonly #resume = (event: Event): void => {
     const request = event.target as IDBRequest;
     const task = this.#running.get(request);
-    if (!task || this.#refused) return;
+    if (!task || this.#early) return;
     this.#running.delete(request);
     this.#active = true;
     this.#advance(task, request);
     this.#drain();
   };
 
-  /** The browser commits once no request is open, so one is kept open while the callback waits. */
+  /** With no request left open, the transaction is either kept alive or about to commit. */
   readonly #settle = (): void => {
     if (!this.#failure && !this.#running.size) {
       if (this.#held) this.#tryPing();
@@ -350,21 +302,13 @@ export class Transaction implements TaskQueue {
   };
 
   #tryPing(): boolean {
-    const steps = this.#idle();
+    const steps = this.keepAlive.wait(() => this.#held && !this.#waiting.length);
     try {
       const request = steps.next().value as IDBRequest;
       this.#await(request, { steps, next: () => undefined, error: () => undefined });
       return true;
     } catch {
       return false;
-    }
-  }
-
-  *#idle(): Steps<void> {
-    if (yield* this.ping()) this.#idleSince = undefined;
-    // The clock starts at the first answer: time spent queued behind others is not idle time.
-    if (this.#held && !this.#waiting.length) {
-      this.checkIdle((this.#idleSince ??= performance.now()));
     }
   }
 }
