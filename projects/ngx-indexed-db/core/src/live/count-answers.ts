@@ -3,7 +3,7 @@ import { keyId, KeyId } from '../query/key-text';
 import { Key } from '../query/keys';
 import { Matcher } from '../query/matcher';
 import { Reader } from '../query/reader';
-import { unordered } from '../query/spec';
+import { QuerySpec, unordered } from '../query/spec';
 import { Runner } from '../store/base-store';
 import { reading } from '../store/read-operations';
 import { KeyCount } from '../store/store-operations';
@@ -16,26 +16,30 @@ const EAGER_KEYS = 10_000;
 /** The number of rows of a query. It holds their keys, to tell whether a written row was counted. */
 export function countAnswer(runner: Runner, query: unknown): Answer<number> {
   let matcher: Matcher;
+  let spec: QuerySpec;
   let ids: Set<KeyId> | undefined;
-  let offset = 0;
+  /** Whether more rows may match than the limit has let it list. */
+  let full = false;
   let most = EAGER_KEYS;
   let cost = 1;
   let count = 0;
   let emitted: number | undefined;
+  const recount = (size: number): number => Math.max(0, Math.min(size - spec.offset, spec.limit));
   return {
     read: runner.run(() =>
-      reading(query, function* (store, spec) {
-        const follows = !spec.unique && spec.limit === Infinity;
+      reading(query, function* (store, whole) {
+        spec = whole;
+        const needed = spec.offset + spec.limit;
         // What has to be tested is listed anyway.
-        const plain = !spec.callsBack && spec.parts < 3;
-        const limit = follows ? (plain ? most : Infinity) : 0;
+        const plain = !spec.filtered && spec.parts < 3;
+        const limit = spec.unique ? 0 : Math.min(needed, plain ? most : Infinity);
         const reader = new Reader(store, { ...unordered(spec), limit }, 'keys');
-        const keys = yield* reader.all();
-        ids = keys.length < limit ? new Set(keys.map((each) => keyId(each.primaryKey))) : undefined;
+        const keys = (yield* reader.all()).map((entry) => keyId(entry.primaryKey));
+        full = keys.length === needed;
+        ids = full || keys.length < limit ? new Set(keys) : undefined;
         ({ matcher } = reader);
-        ({ offset } = spec);
-        cost = follows ? reader.tally.cost : 0;
-        count = ids ? Math.max(0, ids.size - offset) : yield* Reader.count(store, spec);
+        cost = spec.unique ? 0 : reader.tally.cost;
+        count = ids ? recount(ids.size) : yield* Reader.count(store, spec);
       }),
     ),
     cost: () => cost,
@@ -43,8 +47,8 @@ export function countAnswer(runner: Runner, query: unknown): Answer<number> {
       most = Infinity;
       if (!ids || !isSure(states, matcher)) return false;
       for (const state of states) ids[placeOf(state, matcher) ? 'add' : 'delete'](keyId(state.key));
-      count = Math.max(0, ids.size - offset);
-      return true;
+      count = recount(ids.size);
+      return !full || count === spec.limit;
     },
     take: () => (count === emitted ? [] : [(emitted = count)]),
   };
@@ -60,6 +64,7 @@ export function groupsAnswer<IndexKey>(
   const counts = new Map<KeyId, number>();
   const keysOf = new Map<KeyId, Key[]>();
   let cost = 1;
+  let holdsAll = false;
   const add = (key: Key, change: number): void => {
     const count = (counts.get(keyId(key)) ?? 0) + change;
     if (count) counts.set(keyId(key), count);
@@ -69,28 +74,36 @@ export function groupsAnswer<IndexKey>(
   return {
     read: runner.run(() =>
       reading(query, function* (store, spec) {
-        const follows = !spec.offset && spec.limit === Infinity;
-        const groups = yield* keyGroups(store, spec, follows);
+        const { offset, limit } = spec;
+        const all = { ...spec, sort: [], offset: 0, limit: Infinity };
+        // A part of the list is read alone, until there is a commit to follow.
+        holdsAll ||= !offset && limit === Infinity;
+        const groups = yield* keyGroups(store, holdsAll ? all : spec, holdsAll);
+        const from = holdsAll ? offset : 0;
         const entries = groups.map(({ key, count }) => ({
           key,
           primaryKey: key,
           value: { key, count },
         }));
-        list.reset(entries, new Matcher(store, { ...spec, sort: [], limit: Infinity }));
+        list.reset(entries, new Matcher(store, all), { from, to: from + limit });
         counts.clear();
         keysOf.clear();
-        for (const { key, count, members } of follows ? groups : []) {
+        for (const { key, count, members } of holdsAll ? groups : []) {
           const alone = [key];
           counts.set(keyId(key), count);
           for (const id of members.map(keyId))
             keysOf.set(id, keysOf.get(id)?.concat(alone) ?? alone);
         }
-        cost = follows ? 1 + keysOf.size / 4 : 0;
+        cost = 1 + keysOf.size / 4;
       }),
     ),
     cost: () => cost,
     patch(states) {
       const { matcher } = list;
+      if (!holdsAll) {
+        holdsAll = true;
+        return false;
+      }
       if (!isSure(states, matcher)) return false;
       for (const state of states) {
         const id = keyId(state.key);

@@ -12,6 +12,14 @@ interface LiveRow extends Position {
   readonly value: unknown;
 }
 
+/** Which of the rows that are held subscribers get. Holding more lets an answer follow more commits. */
+export interface View {
+  readonly from: number;
+  readonly to: number;
+  /** Where the page before this one ended. */
+  readonly after?: Position;
+}
+
 /** Stands for a row that subscribers have no copy of yet. */
 const UNSHOWN = Symbol();
 
@@ -20,8 +28,7 @@ export class LiveRows {
   /** Where the known rows end, if more may lie behind. */
   edge?: Position;
   matcher!: Matcher;
-  /** Where the page before this one ended. */
-  #start?: Position;
+  #view!: View;
   readonly #rows: LiveRow[] = [];
   readonly #byId = new Map<KeyId, LiveRow>();
   /** The subscribers' copy of each row. As a list of its own, it is emitted without visiting rows. */
@@ -33,15 +40,17 @@ export class LiveRows {
 
   /** How many rows a window lacks that may lie behind its edge. */
   get missing(): number {
-    return this.edge ? this.matcher.spec.limit - this.#rows.length : 0;
+    return this.edge && this.#rows.length < this.#view.to
+      ? this.matcher.spec.limit - this.#rows.length
+      : 0;
   }
 
   get places(): readonly Position[] {
-    return this.#rows;
+    return this.#rows.slice(this.#view.from, this.#view.to);
   }
 
-  reset(entries: readonly Entry[], matcher: Matcher, start?: Position): void {
-    this.#start = start;
+  reset(entries: readonly Entry[], matcher: Matcher, view: View): void {
+    this.#view = view;
     this.matcher = matcher;
     this.#splice(0, Infinity);
     this.extend(entries);
@@ -62,12 +71,13 @@ export class LiveRows {
   /** Puts a row in its place, or with none takes it out. `trim` has to follow. */
   set(primaryKey: Key, place: Position | undefined, value: unknown): void {
     const matcher = this.matcher;
+    const { after } = this.#view;
     const id = keyId(primaryKey);
     const old = this.#byId.get(id);
     const inside =
       place &&
       (!this.edge || matcher.compare(place, this.edge) <= 0) &&
-      (!this.#start || matcher.compare(place, this.#start) > 0);
+      (!after || matcher.compare(place, after) > 0);
     const row = inside ? { ...place, id, value } : undefined;
     const find = (wanted: Position): number =>
       bisect(this.#rows, (other) => matcher.compare(other, wanted) < 0);
@@ -89,15 +99,17 @@ export class LiveRows {
     if (!this.#changed) return [];
     const emitted = this.#emitted;
     const copies = this.#copies;
+    const { from, to } = this.#view;
     const hashes = touched && new Set(touched);
-    for (let i = 0; (i = copies.indexOf(UNSHOWN, i)) >= 0;) {
+    for (let i = from; (i = copies.indexOf(UNSHOWN, i)) >= 0 && i < to;) {
       copies[i] = this.#copyOf(this.#rows[i], hashes);
     }
     this.#replaced.clear();
     this.#changed = false;
-    if (emitted && sameItems(copies, emitted)) return [];
-    this.#emitted = copies.slice();
-    return [copies.slice()];
+    const shown = copies.slice(from, to);
+    if (emitted && sameItems(shown, emitted)) return [];
+    this.#emitted = shown;
+    return [shown.slice()];
   }
 
   /** The copy that subscribers have, if the row is still the same, or else a new one. */

@@ -8,6 +8,11 @@ import { Page, PageOptions } from '../store/store-operations';
 import { Answer, isSure, placeOf } from './answer';
 import { LiveRows, sameItems } from './live-rows';
 
+/** From its first commit on, an answer also holds the rows of an offset up to this long. */
+const SHORT_OFFSET = 1000;
+
+const SPARE_ROWS = 50;
+
 /** The part of a query's rows that an answer holds. */
 type WindowOf = (store: string, spec: QuerySpec) => { spec: QuerySpec; after?: Position };
 
@@ -20,6 +25,7 @@ export function rowsAnswer<Row>(
 ): Answer<Row[]> {
   // Before the first read has told, the answer counts as one that can be patched.
   let cost = 1;
+  let holdsSkipped = false;
   const refill = runner.run(() =>
     reading(query, function* (store) {
       const spec = { ...rows.matcher.spec, limit: rows.missing };
@@ -30,16 +36,23 @@ export function rowsAnswer<Row>(
     read: runner.run(() =>
       reading(query, function* (store, whole) {
         const { spec, after } = windowOf(store.name, whole);
-        const reader = new Reader(store, spec, 'rows', { after });
-        rows.reset(yield* reader.all(), reader.matcher, after);
-        // Under an offset or `unique`, a row's place depends on rows that the answer does not hold.
-        cost = spec.offset || spec.unique ? 0 : reader.tally.cost;
+        const from = holdsSkipped ? spec.offset : 0;
+        const to = from + spec.limit;
+        // A sort reads every row anyway, so spare ones cost nothing, and one read serves many departures.
+        const limit = spec.sort.length && spec.limit ? to + spec.limit + SPARE_ROWS : to;
+        const reader = new Reader(store, { ...spec, offset: spec.offset - from, limit }, 'rows', {
+          after,
+        });
+        rows.reset(yield* reader.all(), reader.matcher, { from, to, after });
+        // Under a long offset or `unique`, a row's place depends on rows that the answer does not hold.
+        cost = spec.offset > SHORT_OFFSET || spec.unique ? 0 : reader.tally.cost;
       }),
     ),
     cost: () => cost,
     patch(states) {
+      holdsSkipped = true;
       const { matcher } = rows;
-      if (!isSure(states, matcher)) return false;
+      if (matcher.spec.offset || !isSure(states, matcher)) return false;
       for (const state of states) rows.set(state.key, placeOf(state, matcher), state.image[0]);
       rows.trim();
       return true;

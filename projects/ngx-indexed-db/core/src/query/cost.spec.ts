@@ -1,5 +1,6 @@
 import { ApplicationRef } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
+import { count, tap } from 'rxjs';
 import {
   Db,
   ids,
@@ -49,6 +50,15 @@ describe(`among ${ROWS} rows`, () => {
       [younger(1990).$and(query.$index('name').$lt(20)), 20, 130],
       [query.$or([younger(5), query.$index('name').$lt(5)]), 10, 130],
       [query.$desc().$limit(10).$and(younger(200)), 70, 600],
+      [
+        query
+          .$limit(10)
+          .$or(range(3, 1990).map((age) => query.$index('age').$between(age, age + 0.5))),
+        220,
+        200,
+      ],
+      [query.$limit(12).$and(query.$index('age').$gte(1800)), 300, 600],
+      [query.$index('tags').$in([-6, -5, -4, -3, -2, -1, 3]).$limit(10), 10, 0],
       [query.$index('name').$offset(1900).$limit(10), 10, 1900],
     ]) {
       const { rowsRead, keysRead, plan } = await run<any>(store.explain(wanted));
@@ -79,6 +89,42 @@ describe(`among ${ROWS} rows`, () => {
     expect(seen.largest).toBe(1000);
   });
 
+  it('a stream that writes gives the rows that matched when it began', async () => {
+    let id = ROWS;
+    const growing = db.openStore('rows', (s) =>
+      s.eachWhere(query.$limit(50).$and(younger(20))).pipe(
+        tap(() => s.insert({ id: id++, age: 0 })),
+        count(),
+      ),
+    );
+    expect(await run(growing)).toBe(20);
+  });
+
+  it('cut and sorted live answers follow commits too, from the second on', async () => {
+    const stable = () => TestBed.inject(ApplicationRef).whenStable();
+    const lives = [
+      store.watchAll(query.$offset(5).$limit(2)),
+      store.watchAll(query.$orderBy('age').$limit(2)),
+      store.watchCount(query.$filter((row) => row.age < 10).$limit(100)),
+      store.watchCountByKey(query.$index('tags').$offset(1).$limit(1)),
+    ].map((each) => record<any>(each));
+    await stable();
+    await run(store.delete(0));
+    await stable();
+    const seen = spyOnRequests();
+    await run(store.delete(1));
+    await stable();
+    const [cut, sorted, counted, groups] = lives.map((live) => live.last());
+    expect([ids(cut), ids(sorted), counted, groups]).toEqual([
+      [7, 8],
+      [2, 3],
+      8,
+      [{ key: 1, count: 499 }],
+    ]);
+    // One row moves up into the window.
+    expect(seen.rows + seen.keys).toBe(1);
+  });
+
   it('live answers read the change, and no more', async () => {
     const stable = () => TestBed.inject(ApplicationRef).whenStable();
     const other = otherTab(definition).db.store('rows');
@@ -87,7 +133,7 @@ describe(`among ${ROWS} rows`, () => {
       store.watchCount(younger(1000)),
       store.watchCountByKey(query.$index('tags')),
     ];
-    const [list, count, groups, window] = [
+    const [list, counted, groups, window] = [
       ...sources,
       store.watchPage(query.$index('age'), { size: 300 }),
     ].map((each) => record<any>(each));
@@ -101,14 +147,16 @@ describe(`among ${ROWS} rows`, () => {
     ]);
 
     await run(other.upsert(range(150, 1500).map((id) => ({ id, age: 900 }))));
-    await count.nth(2);
+    await counted.nth(2);
     await stable();
-    expect([count.last(), list.last()[1500].age, seen.rows + seen.keys]).toEqual([1150, 900, 150]);
+    expect([counted.last(), list.last()[1500].age, seen.rows + seen.keys]).toEqual([
+      1150, 900, 150,
+    ]);
 
     seen.rows = 0;
     await run(store.delete(0));
     await stable();
-    expect([count.last(), ids(window.last().items)]).toEqual([1149, range(300, 1)]);
+    expect([counted.last(), ids(window.last().items)]).toEqual([1149, range(300, 1)]);
     expect(window.last().items[0]).toBe(window.values[0].items[1]);
     expect(seen.rows + seen.keys).toBeLessThan(5);
     expect(seen.methods).not.toContain('count');

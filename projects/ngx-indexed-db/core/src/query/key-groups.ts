@@ -68,8 +68,8 @@ export function* keyGroups(
 /** The rows that pass the rest of the query, or `undefined` if there is no rest. */
 function* matchingIds(store: StoreContext, spec: QuerySpec): Steps<Set<KeyId> | undefined> {
   if (!spec.others.length && !spec.choices.length && !spec.filters.length) return undefined;
-  const rest = spec.callsBack ? spec : { ...spec, index: undefined, ranges: [{}] };
-  const plan = spec.callsBack ? undefined : 'intersect';
+  const rest = spec.filtered ? spec : { ...spec, index: undefined, ranges: [{}] };
+  const plan = spec.filtered ? undefined : 'intersect';
   const reader = new Reader(store, unordered({ ...rest, unique: false }), 'keys', { plan });
   return new Set((yield* reader.all()).map((entry) => keyId(entry.primaryKey)));
 }

@@ -51,6 +51,7 @@ export class Matches {
   #candidates: Entry[] = [];
   #walked = 0;
   #found = 0;
+  #loaded = 0;
   #lastCount = 0;
 
   constructor(
@@ -62,7 +63,10 @@ export class Matches {
   ) {
     const { spec } = matcher;
     const { environment, native } = store.transaction;
-    const { after, plan = environment.plan } = options;
+    const { after } = options;
+    // Between two batches its subscriber may write, and the matches are those from before that.
+    const changing = mode === 'stream' && !spec.sort.length && native.mode !== 'readonly';
+    const plan = changing ? 'intersect' : (options.plan ?? environment.plan);
     this.#store = store;
     this.#matcher = matcher;
     this.#mode = mode;
@@ -77,7 +81,7 @@ export class Matches {
     const repeats =
       this.scanner.multiEntry && !(spec.ranges.length === 1 && isOneKey(spec.ranges[0]));
     // A write between two batches can move a row ahead of the scan.
-    const moves = mode === 'stream' && spec.index !== undefined && native.mode !== 'readonly';
+    const moves = changing && spec.index !== undefined;
     if (repeats || moves || this.#planner) this.#seen = new Set();
     this.#repeats = repeats && !!after;
     this.exact = !this.#seen && !spec.filters.length;
@@ -119,10 +123,11 @@ export class Matches {
         : !values || this.#mode === 'rows'
           ? Infinity
           : batchSize;
-    const count = Math.min(most, this.exact || planned ? wanted : this.#grow(wanted));
+    const count = Math.min(most, this.exact || planned ? wanted : this.#grown(wanted));
     const entries = yield* this.scanner.next(count, values, this.exact && count === wanted);
     this.#tally.note(tested ? 'walk and test the rows of' : 'read', [spec]);
     this.#walked += entries.length;
+    if (entries.length === count) this.#lastCount = count;
     if (!this.#areSure(entries)) return [];
     const fresh = this.#unseen(entries);
     return tested
@@ -133,6 +138,7 @@ export class Matches {
   *#narrow(from: readonly Condition[]): Steps<Entry[]> {
     const store = this.#store;
     const { batchSize } = store.transaction.environment;
+    if (!this.#scanners) this.#tally.note('read and test the rows of', from);
     const scanners = (this.#scanners ??= from.map(
       ({ index, ranges }) => new Scanner(store, { ...EVERYTHING, index, ranges }, this.#tally),
     ));
@@ -140,7 +146,6 @@ export class Matches {
     const entries =
       scanner && !scanner.done ? yield* scanner.next(batchSize * TEST_BATCHES, true, false) : [];
     if (scanner?.done) scanners.pop();
-    this.#tally.note('read and test the rows of', from);
     this.ordered = false;
     if (!this.#areSure(entries)) return [];
     return this.#unseen(entries).flatMap(({ primaryKey, value }) => {
@@ -156,7 +161,9 @@ export class Matches {
     const plan = this.#plan;
     if (plan.kind === 'intersect' && !lists.size) yield* this.#list(plan.listed, plan.from);
     if (!this.#candidates.length && !this.done) {
-      const entries = yield* this.scanner.next(this.#grow(wanted), false, false);
+      const count = this.#grown(wanted);
+      const entries = yield* this.scanner.next(count, false, false);
+      if (entries.length === count) this.#lastCount = count;
       this.#tally.note('walk the keys of', [matcher.spec]);
       this.#candidates = this.#unseen(entries).filter(
         ({ primaryKey }) =>
@@ -172,7 +179,7 @@ export class Matches {
       next.every((each) => matcher.test(each.primaryKey, [], lists));
     const taken = this.#candidates.splice(
       0,
-      certain ? next.length : Math.min(batchSize, this.#grow(wanted)),
+      certain ? next.length : Math.min(batchSize, Math.max(wanted, this.#loaded)),
     );
     if (certain && (skip || this.#mode === 'keys')) return taken;
     const loaded = yield* this.#load(taken);
@@ -217,6 +224,7 @@ export class Matches {
   *#load(entries: readonly Entry[]): Steps<Entry[]> {
     const found = yield* this.#store.images(entries.map((entry) => entry.primaryKey));
     this.#tally.rowsRead += entries.length;
+    this.#loaded += entries.length;
     if (entries.length) this.#tally.note('load rows by key');
     // A stream's subscriber may have deleted one.
     return entries.flatMap(({ key, primaryKey }, i) =>
@@ -229,8 +237,8 @@ export class Matches {
   }
 
   /** Where some entries will be dropped, batches grow: few requests, and little read in vain. */
-  #grow(wanted: number): number {
-    return (this.#lastCount = Math.max(wanted, this.#lastCount * 4));
+  #grown(wanted: number): number {
+    return Math.max(wanted, this.#lastCount * 4);
   }
 
   /** For a row that browsers index in different ways, only the indexes can tell. So they are asked. */

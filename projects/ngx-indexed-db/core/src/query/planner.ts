@@ -96,19 +96,15 @@ export class Planner {
     const { from, size } = whole
       ? { from: this.#conditions, size: Number.MAX_VALUE }
       : this.#cover();
-    const own = Math.min(this.#size(spec), ahead);
-    if (Math.min(size, this.#size(spec)) === Infinity && ahead < Infinity) {
-      return {
-        kind: 'walk',
-        rows: Math.min(ahead, Math.max(3 * walked, this.#reach >> 2, SAMPLE)),
-      };
+    const own = this.#size(spec);
+    const least = Math.min(size, own);
+    // A guess is trusted only until the walk has taken as long as the other plan would.
+    if (least === Infinity ? ahead < Infinity : ahead < least && walked < least) {
+      const rows = least < Infinity ? ahead : Math.max(3 * walked, this.#reach >> 2, SAMPLE);
+      return { kind: 'walk', rows: Math.min(ahead, rows) };
     }
 
-    if (
-      keysOnly &&
-      !spec.callsBack &&
-      (whole || (yield* this.#haveShortLists(Math.min(size, own))))
-    ) {
+    if (keysOnly && !spec.filtered && (whole || (yield* this.#haveShortLists(least)))) {
       return {
         kind: 'intersect',
         listed: this.#conditions,
@@ -117,7 +113,7 @@ export class Planner {
     }
     if (size >= own) return { kind: 'walk' };
     // In the order of the primary key, a list of keys can be sorted and cut before any row is loaded.
-    const lookups = sole && !spec.callsBack && spec.index === undefined ? wanted : Infinity;
+    const lookups = sole && !spec.filtered && spec.index === undefined ? wanted : Infinity;
     return size > sortable ||
       spec.unique ||
       size * KEY_COST + lookups * LOOKUP_COST < size * ROW_COST

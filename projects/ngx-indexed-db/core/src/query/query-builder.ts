@@ -2,7 +2,7 @@ import { IndexedDBError, invalidArgument, requireInteger } from '../errors';
 import { synchronous } from '../transaction/follow';
 import { Key, toKey } from './keys';
 import type { Query, rowType } from './query';
-import { anyOf, intersect, noneOf, only, Range, startingWith } from './ranges';
+import { anyOf, intersect, isOneKey, noneOf, only, Range, startingWith } from './ranges';
 import { sortStep } from './sorting';
 import { EVERYTHING, QuerySpec, restricts } from './spec';
 
@@ -90,7 +90,7 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
       if (!Array.isArray(queries)) throw invalidArgument('$or', 'an array of queries', queries);
       const branches = Array.from(queries, (query) => innerSpec('$or', query));
       const depth = branches.reduce((most, branch) => Math.max(most, branch.depth), 0) + 1;
-      return { ...joined(spec, branches, depth), choices: [...spec.choices, branches] };
+      return { ...joined(spec, branches, depth), choices: [...spec.choices, merged(branches)] };
     });
   }
 
@@ -98,14 +98,13 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
     return this.#with(({ filters }) => ({
       filters: [...filters, synchronous('$filter', predicate as (row: unknown) => unknown, true)],
       conditional: true,
-      callsBack: true,
+      filtered: true,
     }));
   }
 
   $orderBy(by: unknown, direction: unknown = 'asc', collator?: Intl.Collator): this {
-    return this.#with(({ sort, callsBack }) => ({
+    return this.#with(({ sort }) => ({
       sort: [...sort, sortStep(by, direction, collator)],
-      callsBack: typeof by === 'function' || callsBack,
     }));
   }
 
@@ -152,6 +151,22 @@ function innerSpec(step: string, query: unknown): QuerySpec {
   throw new IndexedDBError('invalid-argument', `Put $offset and $limit outside of ${step}.`);
 }
 
+/** Makes one `$in` of the queries that ask for single keys of the same index. */
+function merged(branches: readonly QuerySpec[]): QuerySpec[] {
+  const keys = new Map<string | undefined, Key[]>();
+  const rest = branches.filter(({ index, ranges, parts, filtered, choices }) => {
+    if (parts > 1 || filtered || choices.length || !ranges.every(isOneKey)) return true;
+    const list = keys.get(index) ?? [];
+    for (const range of ranges) list.push(range.lower!);
+    keys.set(index, list);
+    return false;
+  });
+  return [
+    ...Array.from(keys, ([index, list]) => ({ ...EVERYTHING, index, ranges: anyOf(list) })),
+    ...rest,
+  ];
+}
+
 /** What a query becomes by having to match one of `inner` as well. */
 function joined(spec: QuerySpec, inner: readonly QuerySpec[], depth: number): Partial<QuerySpec> {
   const parts = inner.reduce((sum, each) => sum + each.parts, spec.parts);
@@ -165,7 +180,7 @@ function joined(spec: QuerySpec, inner: readonly QuerySpec[], depth: number): Pa
     parts,
     depth: Math.max(depth, spec.depth),
     conditional: !!spec.conditional || inner.every((each) => each.conditional),
-    callsBack: [spec, ...inner].some((each) => each.callsBack),
+    filtered: [spec, ...inner].some((each) => each.filtered),
   };
 }
 

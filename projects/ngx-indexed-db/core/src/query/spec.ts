@@ -27,8 +27,8 @@ export interface QuerySpec extends Condition {
   readonly conditional?: boolean;
   /** The `$index` step under which key conditions were given, if they came after one. */
   readonly conditionsOn?: string;
-  /** Whether running it calls a function of the caller's. */
-  readonly callsBack?: boolean;
+  /** Whether it has a `$filter`, at any depth. */
+  readonly filtered?: boolean;
   readonly descending?: boolean;
   readonly unique?: boolean;
   readonly offset: number;
@@ -72,4 +72,9 @@ export function unordered(spec: QuerySpec): QuerySpec {
   // With no condition of its own, the query is as well read from the index of another.
   const [{ index, ranges }, ...others] = spec.others;
   return { ...all, index, ranges, others, unique: false, descending: false };
+}
+
+/** Whether running a query calls a function of the caller's. */
+export function callsBack({ filtered, sort }: QuerySpec): boolean {
+  return !!filtered || sort.some((step) => step.field === undefined);
 }

@@ -7,7 +7,7 @@ import { QueryBuilder } from '../query/query-builder';
 import { isKeyRange, Range, toNativeRange } from '../query/ranges';
 import { Reader } from '../query/reader';
 import { Entry } from '../query/scanner';
-import { QuerySpec } from '../query/spec';
+import { callsBack, QuerySpec } from '../query/spec';
 import { Explanation } from '../query/tally';
 import { result, results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
@@ -37,7 +37,7 @@ export function reading<T>(
   const spec = QueryBuilder.specOf(query);
   return {
     exclusive: true,
-    callsBack: spec.callsBack,
+    callsBack: callsBack(spec),
     steps: (store) => steps(store, spec),
   };
 }

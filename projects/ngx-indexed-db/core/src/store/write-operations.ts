@@ -4,7 +4,7 @@ import { compareKeys, Key, toKey } from '../query/keys';
 import { QueryBuilder } from '../query/query-builder';
 import { Range, toNativeRange } from '../query/ranges';
 import { Reader } from '../query/reader';
-import { QuerySpec } from '../query/spec';
+import { callsBack, QuerySpec } from '../query/spec';
 import { isPromise } from '../transaction/follow';
 import { results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
@@ -126,13 +126,13 @@ export function update(key: Key, changes: unknown): Operation<unknown> {
 /** Finds all keys before the first write, so that no write can change which rows are visited. */
 function forEachBatch(
   spec: QuerySpec,
-  callsBack: boolean,
+  byFunction: boolean,
   change: (store: StoreContext, keys: Key[]) => Steps<unknown>,
 ): Operation<number> {
   return {
     writes: true,
     exclusive: true,
-    callsBack: callsBack || spec.callsBack,
+    callsBack: byFunction || callsBack(spec),
     *steps(store) {
       const { batchSize } = store.transaction.environment;
       const keys = (yield* new Reader(store, spec, 'keys').all()).map((entry) => entry.primaryKey);
