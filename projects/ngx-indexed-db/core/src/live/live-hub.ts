@@ -90,7 +90,7 @@ export class LiveHub implements CommitListener, FeedSource {
   afterCommit(): void {
     if (this.#source.writing()) return;
     if (this.#idle) this.refresh();
-    this.#announcer.report();
+    else this.#announcer.report();
   }
 
   /** Any row may have changed. With `here`, this connection did it, and other tabs do not know. */

@@ -42,7 +42,7 @@ describe(`among ${ROWS} rows`, () => {
   it('a query reads about as much as the best plan for it', async () => {
     const first = query.$index('name').$limit(10);
     for (const [wanted, rows, keys] of [
-      [first.$and(younger(1990)), 15, 0],
+      [first.$and(younger(1990)), 15, 64],
       [first.$and(younger(12)), 20, 70],
       [first.$and(younger(400)), 110, 300],
       [first.$and(younger(0)), 8, 0],
@@ -71,7 +71,7 @@ describe(`among ${ROWS} rows`, () => {
     expect(Math.abs(seen.rows - rowsRead)).toBeLessThan(10);
   });
 
-  it('counts load no row, and a sort holds one batch', async () => {
+  it('counts load no row, and a sort reads each row once', async () => {
     const seen = spyOnRequests();
     expect(await run(store.count(query.$and(younger(1500))))).toBe(1500);
     expect(seen.methods).toEqual(['count']);
@@ -86,7 +86,7 @@ describe(`among ${ROWS} rows`, () => {
     expect(ids(await run(store.getAll(query.$orderBy('age', 'desc').$limit(2))))).toEqual([
       1999, 1998,
     ]);
-    expect(seen.largest).toBe(1000);
+    expect(seen.rows).toBe(ROWS);
   });
 
   it('a stream that writes gives the rows that matched when it began', async () => {

@@ -14,8 +14,8 @@ export interface KeyGroup {
   members: Key[];
 }
 
-/** After this many entries with one key, one request for all of them is cheaper than a cursor. */
-const LONG_RUN = 8;
+/** A cursor steps over this many entries with one key, before one request is made for all of them. */
+const SHORT_RUN = 8;
 
 /** The keys of a query's index that have a matching row, in order. Only a filter loads rows. */
 export function* keyGroups(
@@ -34,6 +34,7 @@ export function* keyGroups(
     if ((group.count ||= group.members.length)) groups.push(group);
   };
 
+  let patience = SHORT_RUN;
   const ranges = descending ? [...spec.ranges] : [...spec.ranges].reverse();
   for (
     let range;
@@ -54,9 +55,11 @@ export function* keyGroups(
         close(group);
         group = { key, count: 0, members: [] };
       }
-      if (group.members.push(cursor.primaryKey as Key) < LONG_RUN) continue;
+      if (group.members.push(cursor.primaryKey as Key) < patience) continue;
       if (matching || withMembers) group.members = (yield* result(source.getAllKeys(key))) as Key[];
       else group.count = yield* result(source.count(key));
+      // Long runs come together, so after one the next key is taken to have one too.
+      patience = (group.count || group.members.length) > 1 ? 1 : SHORT_RUN;
       ranges.push(...behind([range], key, descending));
       break;
     }

@@ -118,7 +118,7 @@ export class Matches {
     const values = tested || this.#mode !== 'keys';
     // One request is fastest for rows that are all kept, but a test must not hold the whole store.
     const most =
-      this.#mode === 'rows' && tested
+      (this.#mode === 'rows' && tested) || spec.sort.length
         ? batchSize * TEST_BATCHES
         : !values || this.#mode === 'rows'
           ? Infinity
@@ -127,7 +127,7 @@ export class Matches {
     const entries = yield* this.scanner.next(count, values, this.exact && count === wanted);
     this.#tally.note(tested ? 'walk and test the rows of' : 'read', [spec]);
     this.#walked += entries.length;
-    if (entries.length === count) this.#lastCount = count;
+    if (entries.length > count / 2) this.#lastCount = count;
     if (!this.#areSure(entries)) return [];
     const fresh = this.#unseen(entries);
     return tested

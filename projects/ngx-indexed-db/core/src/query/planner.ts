@@ -38,6 +38,9 @@ const KEY_COST = 2;
 const ROW_COST = 8;
 const LOOKUP_COST = 20;
 
+/** The share of the walk ahead up to which a condition is worth looking for, as finding it costs too. */
+const WORTHWHILE = 0.7;
+
 /** The rows that are read to see whether walking will do, and the first step of a probe. */
 const SAMPLE = 8;
 const FIRST_STEP = 64;
@@ -84,15 +87,16 @@ export class Planner {
     const spec = this.#spec;
     const { keysOnly, sortable } = this.#demand;
     const { batchSize } = this.#store.transaction.environment;
-    if (!walked && wanted <= batchSize)
-      return { kind: 'walk', rows: Math.min(SAMPLE, wanted, batchSize) };
-    // Half a match keeps the guess finite where none has been found.
-    const ahead = Math.ceil(walked ? (wanted * (walked + 1)) / (found + 0.5) : wanted);
+    // One match more keeps the guess finite where none has been found.
+    const ahead = Math.ceil(walked ? (wanted * (walked + 1)) / (found + 1) : wanted);
     const sole = this.#conditions.length === 1 && !spec.choices.length;
     const whole = sole && ahead === Infinity && !restricts(spec);
-    if (!whole && ahead > FIRST_STEP) {
-      yield* this.#probe(ahead, () => Math.min(this.#cover().size, this.#size(spec)) < Infinity);
-    }
+    // The guess is rough at first, so probing stays within what the walk so far has cost. With no
+    // match at all, a narrow condition is likely.
+    const worthwhile = Math.min(ahead * WORTHWHILE, walked * ROW_COST) * (found ? 1 : 4);
+    const reach = !walked && wanted > batchSize ? ahead : worthwhile;
+    const isFound = (): boolean => Math.min(this.#cover().size, this.#size(spec)) < Infinity;
+    if (!whole) yield* this.#probe(Math.max(reach, 1), isFound);
     const { from, size } = whole
       ? { from: this.#conditions, size: Number.MAX_VALUE }
       : this.#cover();
@@ -100,8 +104,13 @@ export class Planner {
     const least = Math.min(size, own);
     // A guess is trusted only until the walk has taken as long as the other plan would.
     if (least === Infinity ? ahead < Infinity : ahead < least && walked < least) {
-      const rows = least < Infinity ? ahead : Math.max(3 * walked, this.#reach >> 2, SAMPLE);
-      return { kind: 'walk', rows: Math.min(ahead, rows) };
+      return {
+        kind: 'walk',
+        rows: Math.min(
+          ahead,
+          Math.max(2 * walked, 8 * found, this.#reach >> 3, Math.min(SAMPLE, batchSize)),
+        ),
+      };
     }
 
     if (keysOnly && !spec.filtered && (whole || (yield* this.#haveShortLists(least)))) {
@@ -142,7 +151,9 @@ export class Planner {
     ));
     this.#tally.note('probe the size of', conditions);
     while (this.#reach < reach && !enough()) {
-      const step = Math.max(first, Math.min(this.#reach, Math.ceil(reach) - this.#reach));
+      const step = this.#reach
+        ? Math.max(2 * first, Math.min(this.#reach, Math.ceil(reach) - this.#reach))
+        : first;
       const before = total(probes);
       const requests = [...probes.values()].flatMap((probe) => probe.advance(step));
       if (!requests.length) return;
@@ -155,8 +166,7 @@ export class Planner {
   }
 
   #size(condition: Condition): number {
-    const probe = this.#probes?.get(condition);
-    return probe?.complete ? probe.size : Infinity;
+    return this.#probes?.get(condition)?.size ?? Infinity;
   }
 
   #cover(): Cover {
@@ -184,5 +194,5 @@ function cover(spec: QuerySpec, sizeOf: (condition: Condition) => number, own?: 
 }
 
 function total(probes: ReadonlyMap<Condition, Probe>): number {
-  return [...probes.values()].reduce((sum, probe) => sum + probe.size, 0);
+  return [...probes.values()].reduce((sum, probe) => sum + probe.read, 0);
 }

@@ -12,12 +12,13 @@ type CursorRequest = IDBRequest<IDBCursor | null>;
  * them all; a cursor that skips ahead loads nothing and can stop.
  */
 export class Probe {
-  /** How many entries have been passed. The last step of a range counts in full. */
-  size = 0;
+  #skipped = 0;
   readonly #store: StoreContext;
   readonly #source: IDBObjectStore | IDBIndex;
   readonly #unopened: Range[];
   #cursors: CursorRequest[] = [];
+  #glance?: IDBRequest<IDBValidKey[]>;
+  #glanceLimit = 0;
 
   constructor(store: StoreContext, { index, ranges }: Condition) {
     this.#store = store;
@@ -25,20 +26,40 @@ export class Probe {
     this.#unopened = [...ranges];
   }
 
-  /** Whether it has seen the end. Ask only once the requests of `advance` have been answered. */
-  get complete(): boolean {
-    return !this.#unopened.length && !this.#cursors.some((request) => request.result);
+  /** How many entries it has been through. A cursor's last step counts in full. */
+  get read(): number {
+    return this.#skipped + (this.#glance?.result.length ?? 0);
   }
 
-  /** Goes about `entries` further, and gives the requests to wait for. */
+  /** About how many entries there are, or `Infinity` before their end has been seen. */
+  get size(): number {
+    const glanced = this.#glance?.result.length ?? Infinity;
+    if (glanced < this.#glanceLimit) return glanced;
+    return this.#unopened.length || this.#cursors.some((request) => request.result)
+      ? Infinity
+      : this.#skipped;
+  }
+
+  /** Goes about `entries` further, and gives the requests to wait for before anything is asked. */
   advance(entries: number): readonly IDBRequest[] {
+    const { environment } = this.#store.transaction;
+    if (this.size < Infinity) return [];
+    // For a few entries, listing them takes one round trip where a cursor takes two.
+    if (!this.#glance && !this.#cursors.length && this.#unopened.length === 1 && !this.#skipped) {
+      this.#glanceLimit = entries;
+      return [
+        (this.#glance = this.#source.getAllKeys(
+          toNativeRange(this.#unopened[0], environment),
+          entries,
+        )),
+      ];
+    }
     const open = this.#cursors.filter((request) => request.result);
     const step = Math.ceil(entries / open.length);
     for (const request of open) {
       request.result!.advance(step);
-      this.size += step;
+      this.#skipped += step;
     }
-    const { environment } = this.#store.transaction;
     const opened = this.#unopened
       .splice(0, Math.ceil(entries / OPENING_COST))
       .map((range) => this.#source.openKeyCursor(toNativeRange(range, environment)));

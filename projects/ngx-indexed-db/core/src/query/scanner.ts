@@ -1,9 +1,10 @@
 import { result, results, Steps, tolerant } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
+import { bisect } from './bisect';
 import { keyAt, KeyPath } from './key-path';
 import { compareKeys, Key } from './keys';
 import { Position } from './matcher';
-import { behind, includes, only, Range, toNativeRange } from './ranges';
+import { behind, includes, intersect, only, Range, toNativeRange } from './ranges';
 import { SortValue } from './sorting';
 import { QuerySpec } from './spec';
 import { Tally } from './tally';
@@ -88,14 +89,22 @@ export class Scanner {
       return [];
     }
     this.#tally[values ? 'rowsRead' : 'keysRead'] += entries.length;
-    if (entries.length === count && !final) {
-      const { key, primaryKey } = entries[count - 1];
+    if (entries.length < count || final) return entries;
+    const { key, primaryKey } = entries[count - 1];
+    const run =
+      batched && values && this.#indexPath !== undefined ? trailingRun(entries) : Infinity;
+    if (run > count / 4) {
       this.#queue(ranges, {
         key: key ?? (yield* this.#positionAt(ranges[0], count - 1))!.key,
         primaryKey,
       });
+      return entries;
     }
-    return entries;
+    // To read a few rows again with the next batch is cheaper than a cursor that starts behind them.
+    this.#ranges.push(
+      ...intersect(ranges, [this.#spec.descending ? { upper: key } : { lower: key }]),
+    );
+    return entries.slice(0, -run);
   }
 
   /** Skips up to `count` entries of the next range without reading them, and gives their number. */
@@ -210,4 +219,10 @@ export class Scanner {
   #native(range: Range): IDBKeyRange | undefined {
     return toNativeRange(range, this.#store.transaction.environment);
   }
+}
+
+/** How many entries at the end of a batch have the same key. */
+function trailingRun(entries: readonly Entry[]): number {
+  const last = entries.at(-1)!.key!;
+  return entries.length - bisect(entries, (entry) => compareKeys(entry.key!, last) !== 0);
 }

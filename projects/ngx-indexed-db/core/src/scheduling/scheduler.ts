@@ -201,11 +201,9 @@ export class Scheduler {
       this.#pumping = false;
       if (this.#waiting.length) this.#pump();
     });
-    // Microtasks run between two listeners, so by this one an `await` chain has made its next call.
-    if (job.mode === 'readwrite') {
-      native.addEventListener('complete', () => {
-        this.#listener.afterCommit();
-      });
+    // Microtasks run between two listeners, so by each an `await` chain has made its next call.
+    for (let turn = 0; turn < 2 && job.mode === 'readwrite'; turn++) {
+      native.addEventListener('complete', () => this.#listener.afterCommit());
     }
     this.#running.set(job, transaction);
     if (job.holdsStores) this.#holders.add(job);

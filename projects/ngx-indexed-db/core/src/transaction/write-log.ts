@@ -17,7 +17,7 @@ export interface CommitListener {
   committing(log: WriteLog): void;
   /** A transaction that was `committing` has ended. */
   ended(log: WriteLog, committed: boolean): void;
-  /** The subscribers of a commit have run, and have shown whether they have more to write. */
+  /** Called twice after a commit: once its subscribers, and then those of live queries, have run. */
   afterCommit(): void;
 }
 
