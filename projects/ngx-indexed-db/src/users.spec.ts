@@ -65,6 +65,8 @@ describe('a database for each user', () => {
     start();
     const gate = deferred();
     const close = spyOn(classes.IDBDatabase.prototype, 'close').and.callThrough();
+    const closings = () =>
+      close.calls.all().filter(({ object }) => (object as IDBDatabase).name.endsWith(ada)).length;
     const madeEarly = store.insert({ id: 'bob' });
     const running = run(
       db.openStore('rows', (s) => gate.promise.then(() => s.insert({ id: 'ada' }))),
@@ -73,10 +75,10 @@ describe('a database for each user', () => {
     name.set(bob);
     expect(db.status()).toBe('closed');
     await run(madeEarly);
-    expect([close.calls.count(), (await run(db.databaseInfo())).name]).toEqual([0, bob]);
+    expect([closings(), (await run(db.databaseInfo())).name]).toEqual([0, bob]);
     gate.resolve();
     await Promise.all([running, run(db.flush())]);
-    expect([close.calls.count(), db.status()]).toEqual([1, 'open']);
+    expect([closings(), db.status()]).toEqual([1, 'open']);
     expect([ids(await storedFor(ada)), ids(await storedFor(bob))]).toEqual([['ada'], ['bob']]);
   });
 

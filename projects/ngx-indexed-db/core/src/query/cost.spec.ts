@@ -71,7 +71,7 @@ describe(`among ${ROWS} rows`, () => {
     expect(Math.abs(seen.rows - rowsRead)).toBeLessThan(10);
   });
 
-  it('counts load no row, and a sort reads each row once', async () => {
+  it('counts load no row, and a sort holds one batch', async () => {
     const seen = spyOnRequests();
     expect(await run(store.count(query.$and(younger(1500))))).toBe(1500);
     expect(seen.methods).toEqual(['count']);
@@ -86,7 +86,7 @@ describe(`among ${ROWS} rows`, () => {
     expect(ids(await run(store.getAll(query.$orderBy('age', 'desc').$limit(2))))).toEqual([
       1999, 1998,
     ]);
-    expect(seen.rows).toBe(ROWS);
+    expect([seen.rows, seen.largest]).toEqual([ROWS, 1000]);
   });
 
   it('a stream that writes gives the rows that matched when it began', async () => {

@@ -22,9 +22,6 @@ export interface ReadOptions {
   readonly plan?: Plan['kind'];
 }
 
-/** A read that tests rows takes this many batches at a time. */
-const TEST_BATCHES = 2;
-
 /** Runs plans: gives each row that matches a query once, a batch at a time. */
 export class Matches {
   /** Whether they have come in the order of the query's index. */
@@ -117,12 +114,7 @@ export class Matches {
     const { batchSize } = this.#store.transaction.environment;
     const values = tested || this.#mode !== 'keys';
     // One request is fastest for rows that are all kept, but a test must not hold the whole store.
-    const most =
-      (this.#mode === 'rows' && tested) || spec.sort.length
-        ? batchSize * TEST_BATCHES
-        : !values || this.#mode === 'rows'
-          ? Infinity
-          : batchSize;
+    const most = tested || (values && this.#mode === 'stream') ? batchSize : Infinity;
     const count = Math.min(most, this.exact || planned ? wanted : this.#grown(wanted));
     const entries = yield* this.scanner.next(count, values, this.exact && count === wanted);
     this.#tally.note(tested ? 'walk and test the rows of' : 'read', [spec]);
@@ -143,8 +135,7 @@ export class Matches {
       ({ index, ranges }) => new Scanner(store, { ...EVERYTHING, index, ranges }, this.#tally),
     ));
     const scanner = scanners.at(-1);
-    const entries =
-      scanner && !scanner.done ? yield* scanner.next(batchSize * TEST_BATCHES, true, false) : [];
+    const entries = scanner && !scanner.done ? yield* scanner.next(batchSize, true, false) : [];
     if (scanner?.done) scanners.pop();
     this.ordered = false;
     if (!this.#areSure(entries)) return [];
