@@ -95,7 +95,9 @@ export function tables(measurements) {
         title,
         ...['ours', 'Dexie', 'native'].map((side) => cell(figures[side])),
         ...['Dexie', 'native'].map((side) =>
-          figures[side] ? `${Math.round((100 * figures.ours.median) / figures[side].median)}%` : '',
+          figures[side]?.median > 0.1
+            ? `${Math.round((100 * figures.ours.median) / figures[side].median)}%`
+            : '',
         ),
       ]),
     ),

@@ -19,7 +19,7 @@ const { values: options } = parseArgs({
     write: { type: 'boolean' },
   },
 });
-if (options.write && (options.only || options.quick || options.sides || options.rounds))
+if (options.write && (options.only || options.quick || options.sides))
   throw new Error('--write needs a full run.');
 
 const root = join(import.meta.dirname, '..');
@@ -59,7 +59,7 @@ for (const browser of options.browser) {
   }
   const [, family, version] = /(Chrome|Firefox)\/(\d+)/.exec(result.agent);
   const name = `${family.replace('Chrome', 'Chromium')} ${version}`;
-  const section = `${name} on ${machine}.\n\n${tables(result.measurements)}`;
+  const section = `${name} on ${machine}${options.rounds ? `, with at most ${options.rounds} rounds in the first table` : ''}.\n\n${tables(result.measurements)}`;
   console.log(`\n${section}\n`);
   if (!options.write) continue;
 

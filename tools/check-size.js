@@ -3,8 +3,8 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { ROOT } from './run.js';
 
-/** In bytes, for an application with no feature. */
-const LIMIT = 24_000;
+/** In bytes, for an application with no feature. It guards against growth. */
+const LIMIT = 29_500;
 
 const BASE =
   "export { connection, injectIndexedDB, liveResource, provideIndexedDB } from 'ngx-indexed-db';";

@@ -51,7 +51,9 @@ async function main(): Promise<void> {
 
   for (const comparison of comparisons(sample).filter(({ title }) => only.test(title))) {
     const { title, rows, unit } = comparison;
-    const rounds = quick ? 1 : Number(options.get('rounds')) || comparison.rounds;
+    const rounds = quick
+      ? 1
+      : Math.min(Number(options.get('rounds')) || Infinity, comparison.rounds);
     await post('progress', title);
     // Round -1 warms up.
     for (let round = rounds > 1 ? -1 : 0; round < rounds; round++) {

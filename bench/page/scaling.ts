@@ -50,7 +50,7 @@ export async function measureScale(cities: City[], column: string, note: Note): 
   const grow = (city: City): City => ({ ...city, population: city.population + 1 });
   expect(await step('updateWhere', () => run(store.updateWhere(byPopulation, grow))), all);
   expect(await step('deleteWhere', () => run(store.deleteWhere(byPopulation.$gte(0)))), all);
-  expect((await step('importDatabase', () => run(importDatabase(db, file)))).rows, all);
+  expect((await step('importDatabase after that', () => run(importDatabase(db, file)))).rows, all);
   if (canMeasureHeap) {
     const heap = await peakHeap((onProgress) =>
       run(importDatabase(db, file, { onProgress: every(4, onProgress) })),
@@ -60,6 +60,17 @@ export async function measureScale(cities: City[], column: string, note: Note): 
   check(await run(store.getAll()), cities);
   service.close();
   await deleteDatabase(name);
+
+  // The import above writes among the remains of deleted rows, which `insert` did not have to.
+  const empty = await createDatabase([]);
+  const fresh = await openService(empty);
+  expect(
+    (await step('importDatabase into a new database', () => run(importDatabase(fresh.db, file))))
+      .rows,
+    all,
+  );
+  fresh.close();
+  await deleteDatabase(empty);
 }
 
 /** A page of 50 at the start, against one four fifths of the way in. */

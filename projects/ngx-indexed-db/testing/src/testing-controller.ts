@@ -128,8 +128,9 @@ export class IndexedDBTestingController {
         ) ?? inChild
       );
     } catch (error) {
-      if (error instanceof IndexedDBError && error.message.includes('is not provided'))
+      if (error instanceof IndexedDBError && error.message.includes('is not provided')) {
         return inChild;
+      }
       throw error;
     }
   }

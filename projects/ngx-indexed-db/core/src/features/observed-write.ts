@@ -64,8 +64,9 @@ function* observedWrite(store: StoreContext, write: Write): Steps<IDBValidKey[]>
   } catch (cause) {
     if (!isNative(cause)) throw cause;
     const error = fromNative(cause, true);
-    if (error.code === 'unknown')
+    if (error.code === 'unknown') {
       error.message += ' A hook needs the old row, so delete it through store.native.';
+    }
     throw error;
   }
 }

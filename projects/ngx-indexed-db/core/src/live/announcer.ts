@@ -32,8 +32,9 @@ export class Announcer {
     this.#committing.add(log);
     // The others give up on a span after a while, and would not look again.
     const old = performance.now() - this.#began > 2 * BURST_INTERVAL;
-    if (old || [...log.writes.keys()].some((store) => !this.#stores.includes(store)))
+    if (old || [...log.writes.keys()].some((store) => !this.#stores.includes(store))) {
       this.#nextSpan();
+    }
   }
 
   wrote(store: string, keys: Key[] | null): void {

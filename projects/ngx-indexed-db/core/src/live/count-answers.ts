@@ -91,8 +91,9 @@ export function groupsAnswer<IndexKey>(
         for (const { key, count, members } of holdsAll ? groups : []) {
           const alone = [key];
           counts.set(keyId(key), count);
-          for (const id of members.map(keyId))
+          for (const id of members.map(keyId)) {
             keysOf.set(id, keysOf.get(id)?.concat(alone) ?? alone);
+          }
         }
         cost = 1 + keysOf.size / 4;
       }),

@@ -82,8 +82,9 @@ export function pageAnswer<Row>(
     take: (touched) =>
       answer.take(touched).flatMap((all) => {
         const page = { items: all.slice(0, size), next: window.next(rows.places) };
-        if (emitted && page.next === emitted.next && sameItems(page.items, emitted.items))
+        if (emitted && page.next === emitted.next && sameItems(page.items, emitted.items)) {
           return [];
+        }
         emitted = { ...page, items: page.items.slice() };
         return [page];
       }),

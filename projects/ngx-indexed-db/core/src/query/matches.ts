@@ -94,8 +94,9 @@ export class Matches {
    * matches, and has no use for the rows of the first `skip`.
    */
   *next(wanted: number, skip: number): Steps<Entry[]> {
-    if ('rows' in this.#plan)
+    if ('rows' in this.#plan) {
       this.#plan = yield* this.#planner!.next(wanted, this.#walked, this.#found);
+    }
     const plan = this.#plan;
     const tested = this.#matcher.spec.filters.length > 0 || this.#repeats || !!this.#planner;
     let entries = yield* plan.kind === 'narrow'
@@ -103,8 +104,9 @@ export class Matches {
       : plan.kind === 'intersect' || (skip && !tested) || this.#candidates.length
         ? this.#walkKeys(wanted, skip)
         : this.#walk(plan.rows ?? wanted, tested, !!plan.rows);
-    if (this.#repeats && plan.kind !== 'narrow')
+    if (this.#repeats && plan.kind !== 'narrow') {
       entries = yield* this.#notShown(entries, this.#after!);
+    }
     this.#found += entries.length;
     return entries;
   }

@@ -158,8 +158,9 @@ export class Planner {
       const requests = [...probes.values()].flatMap((probe) => probe.advance(step));
       if (!requests.length) return;
       // Cursors may answer from a cache, and so out of turn.
-      for (const request of requests.reverse())
+      for (const request of requests.reverse()) {
         while (request.readyState === 'pending') yield request;
+      }
       this.#tally.keysRead += total(probes) - before;
       if (total(probes) > before) this.#reach += step;
     }

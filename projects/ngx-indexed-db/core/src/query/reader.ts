@@ -12,7 +12,6 @@ import { Tally } from './tally';
 export class Reader {
   readonly matcher: Matcher;
   readonly tally = new Tally();
-  readonly #store: StoreContext;
   readonly #mode: ReadMode;
   readonly #matches: Matches;
   readonly #after?: Position;
@@ -21,7 +20,6 @@ export class Reader {
 
   constructor(store: StoreContext, spec: QuerySpec, mode: ReadMode, options: ReadOptions = {}) {
     this.matcher = new Matcher(store, spec);
-    this.#store = store;
     this.#mode = mode;
     this.#after = options.after;
     this.#skip = spec.offset;

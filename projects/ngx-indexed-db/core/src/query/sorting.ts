@@ -16,8 +16,9 @@ export function sortStep(by: unknown, direction: unknown, collator?: Intl.Collat
   }
   const step = { descending: direction === 'desc', collator };
   if (typeof by === 'string') return { ...step, field: by, read: (row) => valueAt(row, by) };
-  if (typeof by !== 'function')
+  if (typeof by !== 'function') {
     throw invalidArgument('$orderBy', "a field's name or a function", by);
+  }
   return { ...step, read: synchronous('$orderBy', by as SortStep['read'], true) };
 }
 
