@@ -114,6 +114,7 @@ export class IndexedDBTestingController {
 
   /** The database of the TestBed's own injector, or else the latest that a child injector has made. */
   #find(definition?: object): InternalDatabase | undefined {
+    // Only a service follows the status. The others stand in for an older version, or for no service.
     const inChild = this.#backend.databases
       .filter((db) => db.wiring.onStatus && db.definition === (definition ?? db.definition))
       .at(-1);

@@ -1,15 +1,15 @@
 import { computed, DestroyRef, inject, Injectable, linkedSignal, signal } from '@angular/core';
-import { injectIndexedDB, liveResource, ObjectStore, QueryOf } from 'ngx-indexed-db';
+import { injectIndexedDB, liveResource, QueryOf } from 'ngx-indexed-db';
 import {
   BackupProgress,
   exportDatabase,
   importDatabase,
   ImportResult,
 } from 'ngx-indexed-db/storage';
-import { combineLatest, concatMap, lastValueFrom, map, Observable, range } from 'rxjs';
+import { combineLatest, concatMap, map, Observable, range } from 'rxjs';
 import { sampleDraft } from './samples';
 import { Draft, indexed, isoDate, Row, Status, Todo } from './todo';
-import { todoDatabase, TodoIndexes } from './todo-database';
+import { todoDatabase } from './todo-database';
 import { Chain, chainFor, DEFAULT_VIEW, Filter, FILTERS, View } from './view';
 
 export const PAGE_SIZE = 25;
@@ -67,9 +67,13 @@ export class Todos {
   );
 
   /** Every tag in use. */
-  readonly tags = liveResource(() => this.#db.watch(['todos'], tagsIn), {
-    defaultValue: [],
-  });
+  readonly tags = liveResource(
+    () =>
+      this.#store
+        .watchCountByKey(this.#store.query().$index('tags'))
+        .pipe(map((counts) => counts.map(({ key }) => key))),
+    { defaultValue: [] },
+  );
 
   constructor() {
     const clock = setInterval(() => {
@@ -157,19 +161,4 @@ export class Todos {
 
 function toRow(draft: Draft, status: Status): Row {
   return { ...indexed(draft), status };
-}
-
-/** Hops from each tag to the next. One query would not do: it gives a to-do under one tag only. */
-async function tagsIn(todos: ObjectStore<Row, number, TodoIndexes>): Promise<string[]> {
-  const tags: string[] = [];
-  for (;;) {
-    const next = todos
-      .query()
-      .$index('tags')
-      .$gt(tags.at(-1) ?? '')
-      .$limit(1);
-    const record = (await lastValueFrom(todos.getAllRecords(next))).at(0);
-    if (!record) return tags;
-    tags.push(record.key as string);
-  }
 }

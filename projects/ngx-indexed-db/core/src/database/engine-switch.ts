@@ -52,10 +52,9 @@ export class EngineSwitch {
       this.engines.set(name, this.active);
       if (this.#destroyed) this.active.destroy();
     }
-    this.#host.inside(() => {
-      this.#onSwitch();
-      this.#switched.next();
-    });
+    this.#onSwitch();
+    // Entering the zone causes a change detection, which must not come while the service is being made.
+    if (this.#switched.observed) this.#host.inside(() => this.#switched.next());
     old?.whenIdle(() => {
       if (old === this.active) return;
       this.engines.delete(old.environment.database);

@@ -85,47 +85,55 @@ export class Planner {
   /** What to do for `wanted` more matches, after a walk that has `found` some among `walked` rows. */
   *next(wanted: number, walked: number, found: number): Steps<Plan> {
     const spec = this.#spec;
-    const { keysOnly, sortable } = this.#demand;
     const { batchSize } = this.#store.transaction.environment;
-    // One match more keeps the guess finite where none has been found.
+    if (wanted === Infinity && this.#sole && !restricts(spec)) {
+      // All rows of one condition are wanted, so there is nothing to compare.
+      return this.#keysOnly
+        ? this.force('intersect')
+        : this.#startFrom(this.#conditions, Number.MAX_VALUE, wanted);
+    }
+
+    // The rows still to walk. One match more keeps the guess finite where none has been found.
     const ahead = Math.ceil(walked ? (wanted * (walked + 1)) / (found + 1) : wanted);
-    const sole = this.#conditions.length === 1 && !spec.choices.length;
-    const whole = sole && ahead === Infinity && !restricts(spec);
     // The guess is rough at first, so probing stays within what the walk so far has cost. With no
     // match at all, a narrow condition is likely.
     const worthwhile = Math.min(ahead * WORTHWHILE, walked * ROW_COST) * (found ? 1 : 4);
-    const reach = !walked && wanted > batchSize ? ahead : worthwhile;
-    const isFound = (): boolean => Math.min(this.#cover().size, this.#size(spec)) < Infinity;
-    if (!whole) yield* this.#probe(Math.max(reach, 1), isFound);
-    const { from, size } = whole
-      ? { from: this.#conditions, size: Number.MAX_VALUE }
-      : this.#cover();
-    const own = this.#size(spec);
-    const least = Math.min(size, own);
-    // A guess is trusted only until the walk has taken as long as the other plan would.
-    if (least === Infinity ? ahead < Infinity : ahead < least && walked < least) {
-      return {
-        kind: 'walk',
-        rows: Math.min(
-          ahead,
-          Math.max(2 * walked, 8 * found, this.#reach >> 3, Math.min(SAMPLE, batchSize)),
-        ),
-      };
-    }
+    const smallest = (): number => Math.min(this.#cover().size, this.#size(spec));
+    const reach = !walked && wanted > batchSize ? ahead : Math.max(worthwhile, 1);
+    yield* this.#probe(reach, () => smallest() < Infinity);
 
-    if (keysOnly && !spec.filtered && (whole || (yield* this.#haveShortLists(least)))) {
+    // The guess is trusted only until the walk has taken as long as the other plan would.
+    if (Math.max(ahead, walked) < smallest()) {
+      const step = Math.max(2 * walked, 8 * found, this.#reach >> 3, Math.min(SAMPLE, batchSize));
+      return { kind: 'walk', rows: Math.min(ahead, step) };
+    }
+    const { from, size } = this.#cover();
+    const ownSize = this.#size(spec);
+    if (this.#keysOnly && (yield* this.#haveShortLists(smallest()))) {
       return {
         kind: 'intersect',
         listed: this.#conditions,
         from: size < Infinity ? from : undefined,
       };
     }
-    if (size >= own) return { kind: 'walk' };
+    return size < ownSize ? this.#startFrom(from, size, wanted) : { kind: 'walk' };
+  }
+
+  get #sole(): boolean {
+    return this.#conditions.length === 1 && !this.#spec.choices.length;
+  }
+
+  get #keysOnly(): boolean {
+    return this.#demand.keysOnly && !this.#spec.filtered;
+  }
+
+  /** The better way to use conditions with `size` entries that hold every match. */
+  #startFrom(from: readonly Condition[], size: number, wanted: number): Plan {
+    const { filtered, index, unique } = this.#spec;
     // In the order of the primary key, a list of keys can be sorted and cut before any row is loaded.
-    const lookups = sole && !spec.filtered && spec.index === undefined ? wanted : Infinity;
-    return size > sortable ||
-      spec.unique ||
-      size * KEY_COST + lookups * LOOKUP_COST < size * ROW_COST
+    const lookups = this.#sole && !filtered && index === undefined ? wanted : Infinity;
+    const byKeys = size * KEY_COST + lookups * LOOKUP_COST < size * ROW_COST;
+    return byKeys || unique || size > this.#demand.sortable
       ? { kind: 'intersect', listed: from, from }
       : { kind: 'narrow', from };
   }
