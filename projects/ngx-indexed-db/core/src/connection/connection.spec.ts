@@ -112,6 +112,17 @@ describe('the connection', () => {
       expect([live.error.code, db.status()]).toEqual(['outdated', 'outdated']);
     });
 
+    it('upgrades and then deletes the database, makes it again', async () => {
+      const definition = standard();
+      const db = setup(definition);
+      await run(db.databaseInfo());
+      const other = otherTab(newer(definition)).db;
+      await run(other.databaseInfo());
+      expect(await codeOf(db.databaseInfo())).toBe('outdated');
+      await run(other.deleteDatabase());
+      expect([(await run(db.databaseInfo())).version, db.status()]).toEqual([1, 'open']);
+    });
+
     it('fails to upgrade, goes on', async () => {
       const definition = standard();
       const db = setup(definition);

@@ -49,6 +49,23 @@ export class Connection {
   }
 
   open(done: Done): void {
+    if (this.#status !== 'outdated') return this.#open(done);
+    // If Firefox refuses an old version that was queued behind an upgrade, it may never answer the
+    // next request. So the stored version is looked up first.
+    this.#requester.send(
+      (factory) => factory.open(this.#environment.database),
+      (error, db) => {
+        const { version } = this.#definition;
+        db?.close();
+        // Where the database is gone, the request to make it has been aborted.
+        if (error && !hasCode(error, 'aborted')) this.#openFailed(error as IndexedDBError, done);
+        else if (db && version && db.version > version) this.#fail(standardError('outdated'), done);
+        else this.#open(done);
+      },
+    );
+  }
+
+  #open(done: Done): void {
     const { version } = this.#definition;
     const { database: name } = this.#environment;
     if (this.#status === 'closed') this.#setStatus('opening');
