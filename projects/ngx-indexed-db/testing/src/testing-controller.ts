@@ -64,7 +64,7 @@ export class IndexedDBTestingController {
     definition?: Pick<DatabaseDefinition, 'name' | 'version'>,
   ): Promise<void> {
     return this.#use(definition, async (db) => {
-      const { steps, version: highest } = db.definition;
+      const { steps, features, version: highest } = db.definition;
       const { database } = db.engine.environment;
       const lowest = steps.at(0)?.[0] ?? 1;
       if (!Number.isInteger(version) || version < lowest || version > highest) {
@@ -79,7 +79,11 @@ export class IndexedDBTestingController {
       };
       await lastValueFrom(db.deleteDatabase());
       const older = new InternalDatabase(
-        db.definition.withSteps([...steps.filter(([step]) => step <= version), [version, seed]]),
+        db.definition.withSteps(
+          [...steps.filter(([step]) => step <= version), [version, seed]],
+          // Features cannot work on older rows. The next upgrade makes up for them.
+          version === highest ? features : [],
+        ),
         { ...db.wiring, name: () => database, onStatus: undefined },
       );
       try {

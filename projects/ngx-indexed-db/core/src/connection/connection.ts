@@ -2,6 +2,7 @@ import { hasCode, IndexedDBError, standardError, toError } from '../errors';
 import { Environment } from '../transaction/environment';
 import { Transaction } from '../transaction/transaction';
 import { Definition } from '../schema/definition';
+import { requireStores } from '../schema/feature';
 import { migrate } from './migrate';
 import { Done, Requester } from './requester';
 
@@ -66,7 +67,7 @@ export class Connection {
   }
 
   #open(done: Done): void {
-    const { version } = this.#definition;
+    const { version, features, upgraders, rules } = this.#definition;
     const { database: name } = this.#environment;
     if (this.#status === 'closed') this.#setStatus('opening');
     this.#requester.send(
@@ -74,7 +75,8 @@ export class Connection {
       (error, db) => {
         if (!db) return this.#openFailed(error as IndexedDBError, done);
         try {
-          for (const feature of this.#definition.features) feature.check(db);
+          requireStores(features, db);
+          for (const upgrader of upgraders) upgrader.verify(db, rules);
         } catch (misfit) {
           db.close();
           return this.#fail(misfit, done);

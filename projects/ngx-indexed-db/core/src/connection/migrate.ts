@@ -9,9 +9,13 @@ import { StoreContext } from '../transaction/store-context';
 import { Transaction } from '../transaction/transaction';
 import { WriteLog } from '../transaction/write-log';
 import { Definition, Migration } from '../schema/definition';
+import { requireStores } from '../schema/feature';
 import { rebuildStore } from './rebuild-store';
 
-/** Runs the steps above the stored version. `onEnd` gets the error if the upgrade rolled back. */
+/**
+ * Runs the steps above the stored version, and then what features have to do. `onEnd` gets the error
+ * if the upgrade rolled back.
+ */
 export function migrate(
   event: IDBVersionChangeEvent,
   native: IDBTransaction,
@@ -19,14 +23,24 @@ export function migrate(
   environment: Environment,
   onEnd: (error?: unknown) => void,
 ): Transaction {
+  const { oldVersion } = event;
+  const { rules, features, upgraders } = definition;
+  const due = definition.steps.filter(([target]) => target > oldVersion);
+  /** The version to blame for a failure, or 0 for none. */
   let version = 0;
-  const transaction = new Transaction(native, environment, new WriteLog(), (failure) => {
-    onEnd(
-      failure && !version
-        ? failure.error
-        : failure && migrationError(failure.error, environment.database, version),
-    );
-  });
+  let inFeature = false;
+  // Features are written for today's rows, which the steps have yet to make.
+  const stepRules = upgraders.find((upgrader) => upgrader.rules)?.rules;
+  const transaction = new Transaction(
+    native,
+    { ...environment, rules: { get: () => stepRules } },
+    new WriteLog(),
+    (failure) => {
+      const error = failure?.error;
+      onEnd(failure && version ? migrationError(error, environment, version, inFeature) : error);
+    },
+  );
+  const upgrade = { transaction, rules, oldVersion, hasSteps: due.length > 0 };
   // Every step gets the native transaction.
   transaction.exposed = true;
   const run = <T>(store: string, prepare: Prepare<T>): ReturnType<TransactionRunner['run']> =>
@@ -46,7 +60,7 @@ export function migrate(
     })),
   );
 
-  const steps = from(definition.steps.filter(([target]) => target > event.oldVersion)).pipe(
+  const steps = from(due).pipe(
     concatMap(([target, step]) => {
       version = target;
       return concat(
@@ -55,23 +69,36 @@ export function migrate(
       );
     }),
   );
-  // An upgrade that leaves a feature without its store is rolled back, and no step is to blame.
-  const check = follow(() => {
-    const last = version;
-    version = 0;
-    for (const feature of definition.features) feature.check(native.db);
-    version = last;
-  });
-  transaction.begin(() => transaction.hold(concat(steps, check)));
+  const before = follow(() => upgraders.forEach((upgrader) => upgrader.beforeSteps?.(upgrade)));
+  const after = defer(() =>
+    run('', () => ({
+      exclusive: true,
+      *steps() {
+        // If a feature is left without its store, no step is to blame.
+        version = 0;
+        requireStores(features, native.db);
+        ({ version } = definition);
+        inFeature = upgraders.length > 0;
+        for (const upgrader of upgraders) yield* upgrader.afterSteps(upgrade);
+      },
+    })),
+  );
+  transaction.begin(() => transaction.hold(concat(before, steps, after)));
   return transaction;
 }
 
-function migrationError(cause: unknown, database: string, version: number): unknown {
+function migrationError(
+  cause: unknown,
+  { database }: Environment,
+  version: number,
+  inFeature: boolean,
+): unknown {
   // These two say nothing against the step, and call for another remedy.
   if (hasCode(cause, 'quota') || hasCode(cause, 'connection-lost')) {
     return Object.assign(cause, { version });
   }
-  const message = `The migration to version ${version} failed, and the upgrade was rolled back. See the cause.`;
+  const why = inFeature && cause instanceof IndexedDBError ? cause.message : 'See the cause.';
+  const message = `The migration to version ${version} failed, and the upgrade was rolled back. ${why}`;
   const error = toError(new IndexedDBError('migration', message), { cause, database, version });
   return isPassing(cause) ? asPassing(error) : error;
 }

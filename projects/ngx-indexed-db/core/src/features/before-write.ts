@@ -23,13 +23,13 @@ export function beforeWrite<
   hook: { hook(row: NewRowOf<Schema[Name]>): NewRowOf<Schema[Name]> }['hook'],
 ): DatabaseFeature<Schema> {
   const complete = synchronous('A beforeWrite hook', hook);
-  return defineFeature([store], {
+  return defineFeature({
+    stores: [store],
     extend: (rules) => ({
       ...rules,
       prepare(context, given) {
         const rows = rules.prepare?.(context, given) ?? given;
-        const migrating = context.transaction.native.mode === 'versionchange';
-        if (migrating || context.source !== 'app') return rows;
+        if (context.source !== 'app') return rows;
         const supplyKey = keySupplier(context);
         return rows.map((row) => {
           supplyKey?.(row);

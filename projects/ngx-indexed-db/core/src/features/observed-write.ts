@@ -55,7 +55,6 @@ function memoryOf({ transaction, name }: StoreContext): Memory {
 }
 
 function* observedWrite(store: StoreContext, write: Write): Steps<IDBValidKey[]> {
-  if (store.transaction.native.mode === 'versionchange') return yield* writeNative(store, write);
   try {
     if ('rows' in write) return yield* putRows(store, write);
     if ('keys' in write) yield* deleteRows(store, write.keys as Key[]);

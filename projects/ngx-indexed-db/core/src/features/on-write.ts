@@ -38,7 +38,9 @@ export function onWrite<
   requireFunction('An onWrite hook', hook);
   const others: string[] = [...otherStores];
   const call = hook as (changes: RowChange[], ...stores: unknown[]) => unknown;
-  return defineFeature([store, ...others], {
+  return defineFeature({
+    stores: [store],
+    needs: others,
     extend: (rules) =>
       withObserver(
         { ...rules, companions: [...(rules.companions ?? []), ...others] },

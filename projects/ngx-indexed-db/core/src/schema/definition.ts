@@ -2,7 +2,7 @@ import { Observable } from 'rxjs';
 import { IndexedDBError, invalidArgument, requireFunction, requireInteger } from '../errors';
 import { ObjectStore } from '../store/store-operations';
 import { Rules, StoreRules } from '../transaction/store-rules';
-import { DatabaseFeature, Feature, toFeature } from './feature';
+import { DatabaseFeature, Feature, toFeature, Upgrader } from './feature';
 import { AnySchema, DatabaseSchema, ObjectStoreOf, StoreName } from './schema';
 
 /** Helpers for a migration step. They work in the upgrade's own transaction. */
@@ -36,7 +36,7 @@ export type MigrationStep<Schema extends DatabaseSchema<Schema> = AnySchema> = (
 export interface DatabaseDefinition<Schema extends DatabaseSchema<Schema> = AnySchema> {
   /** The database's name in the browser. */
   readonly name: string;
-  /** The highest version declared, or 0 if there is no step. */
+  /** The highest version that a step or a feature declares, or 0 if there is none. */
   readonly version: number;
   /** Adds the step that brings the database to `version`. Throws if that is invalid or taken. */
   upgradeDatabase(version: number, step: MigrationStep<Schema>): DatabaseDefinition<Schema>;
@@ -53,6 +53,7 @@ export interface DatabaseDefinition<Schema extends DatabaseSchema<Schema> = AnyS
 export class Definition implements DatabaseDefinition {
   readonly version: number;
   readonly rules: Rules;
+  readonly upgraders: readonly Upgrader[];
 
   constructor(
     readonly name: string,
@@ -62,9 +63,14 @@ export class Definition implements DatabaseDefinition {
     readonly features: readonly Feature[] = [],
   ) {
     const rules = new Map<string, StoreRules>();
-    for (const each of features) rules.set(each.store, each.extend(rules.get(each.store) ?? {}));
+    for (const feature of features) {
+      for (const store of feature.stores) {
+        rules.set(store, feature.extend(rules.get(store) ?? {}, store));
+      }
+    }
     this.rules = rules;
-    this.version = steps.at(-1)?.[0] ?? 0;
+    this.upgraders = [...new Set(features.flatMap((feature) => feature.upgrader ?? []))];
+    this.version = Math.max(steps.at(-1)?.[0] ?? 0, ...features.map(({ version = 0 }) => version));
     Object.freeze(this);
   }
 
@@ -85,9 +91,9 @@ export class Definition implements DatabaseDefinition {
     return new Definition(this.name, this.steps, this.keyGenerators, all);
   }
 
-  /** The same name with other steps and no feature, for a database that stands in for an older one. */
-  withSteps(steps: Definition['steps']): Definition {
-    return new Definition(this.name, steps, this.keyGenerators);
+  /** The same name with other steps and features, for a database that stands in for an older one. */
+  withSteps(steps: Definition['steps'], features?: readonly Feature[]): Definition {
+    return new Definition(this.name, steps, this.keyGenerators, features);
   }
 
   generateKeys(storeName: string, generate: () => IDBValidKey = randomUuid): Definition {

@@ -26,7 +26,7 @@ export interface Environment {
   readonly host: Host;
   readonly backend: IndexedDBBackend | null;
   readonly keyGenerators: ReadonlyMap<string, () => IDBValidKey>;
-  readonly rules: Rules;
+  readonly rules: Pick<Rules, 'get'>;
   readonly openTimeout: number;
   readonly idleTimeout: number;
   readonly durability: IDBTransactionDurability | undefined;

@@ -40,7 +40,7 @@ export interface StoreRules {
 export type Rules = ReadonlyMap<string, StoreRules>;
 
 /** The stores that a transaction needs, in order to write these. */
-export function withCompanions(stores: readonly string[], rules: Rules): string[] {
+export function withCompanions(stores: readonly string[], rules: Pick<Rules, 'get'>): string[] {
   const all = new Set(stores);
   // The loop also meets the stores that it adds.
   for (const store of all) rules.get(store)?.companions?.forEach((other) => all.add(other));

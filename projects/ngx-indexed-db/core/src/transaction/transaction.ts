@@ -150,7 +150,8 @@ export class Transaction implements TaskQueue {
   locate(error: unknown, store?: string): unknown {
     const { objectStoreNames: names, mode } = this.native;
     store ??= names.length === 1 && mode !== 'versionchange' ? names[0] : undefined;
-    return toError(error, { database: this.environment.database, store });
+    // Work on no store in particular runs under the empty name.
+    return toError(error, { database: this.environment.database, store: store || undefined });
   }
 
   #abort(): boolean {
