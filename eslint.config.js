@@ -50,7 +50,7 @@ export default defineConfig(
     extends: [angular.configs.templateRecommended, angular.configs.templateAccessibility],
   },
   LAYERS.map((layer, i) => ({
-    files: [`projects/ngx-indexed-db/core/src/${layer}/*.ts`],
+    files: [`projects/ngx-indexed-db/core/src/${layer}/**/*.ts`],
     ignores: TESTS,
     rules: {
       'no-restricted-imports': [

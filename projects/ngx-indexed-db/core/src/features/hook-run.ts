@@ -19,6 +19,7 @@ export class HookRun implements TaskQueue {
   readonly #chain: readonly string[];
   readonly #tasks: Task[] = [];
   #over = false;
+  #claims = 0;
 
   constructor(cause: StoreContext) {
     this.#cause = cause;
@@ -29,6 +30,10 @@ export class HookRun implements TaskQueue {
     if (this.#over || this.#cause.transaction.failure) return false;
     this.#tasks.push(task);
     return true;
+  }
+
+  claim(): void {
+    this.#claims++;
   }
 
   /** Calls the hook, and lasts until what it returned has ended and its operations are done. */
@@ -81,10 +86,16 @@ export class HookRun implements TaskQueue {
     const group = this.#tasks.slice(0, stop < 0 ? Infinity : stop || 1);
     let task = group[0];
     try {
-      const firstSteps = group.map((each) => (task = each).steps.next());
+      const claims = this.#claims;
+      const firstSteps: IteratorResult<IDBRequest>[] = [];
+      for (task of group) {
+        firstSteps.push(task.steps.next());
+        if (this.#claims > claims) break;
+      }
+      group.length = firstSteps.length;
       for (const [i, each] of group.entries()) {
         task = each;
-        const value = yield* resume(task.steps, firstSteps[i]);
+        const value: unknown = yield* resume(task.steps, firstSteps[i]);
         task.next(value);
       }
       this.#tasks.splice(0, group.length);

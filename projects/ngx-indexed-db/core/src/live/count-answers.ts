@@ -4,6 +4,7 @@ import { Key } from '../query/keys';
 import { Matcher } from '../query/matcher';
 import { Reader } from '../query/reader';
 import { QuerySpec, unordered } from '../query/spec';
+import { KeyCode, keyCodeOf } from '../query/translation';
 import { Runner } from '../store/base-store';
 import { reading } from '../store/read-operations';
 import { KeyCount } from '../store/store-operations';
@@ -65,16 +66,18 @@ export function groupsAnswer<IndexKey>(
   const keysOf = new Map<KeyId, Key[]>();
   let cost = 1;
   let holdsAll = false;
+  let code: KeyCode;
   const add = (key: Key, change: number): void => {
     const count = (counts.get(keyId(key)) ?? 0) + change;
     if (count) counts.set(keyId(key), count);
     else counts.delete(keyId(key));
-    list.set(key, count ? { key, primaryKey: key } : undefined, { key, count });
+    list.set(key, count ? { key, primaryKey: key } : undefined, { key: code.decode(key), count });
   };
   return {
     read: runner.run(() =>
       reading(query, function* (store, spec) {
         const { offset, limit } = spec;
+        code = keyCodeOf(store, spec.index);
         const all = { ...spec, sort: [], offset: 0, limit: Infinity };
         // A part of the list is read alone, until there is a commit to follow.
         holdsAll ||= !offset && limit === Infinity;
@@ -83,7 +86,7 @@ export function groupsAnswer<IndexKey>(
         const entries = groups.map(({ key, count }) => ({
           key,
           primaryKey: key,
-          value: { key, count },
+          value: { key: code.decode(key), count },
         }));
         list.reset(entries, new Matcher(store, all), { from, to: from + limit });
         counts.clear();

@@ -4,7 +4,8 @@ import { valueAt } from './key-path';
 import { asKey, Key } from './keys';
 
 /** The keys under which the standard says that an index lists a row. */
-export function indexKeys(row: unknown, { keyPath, multiEntry }: IndexShape): Key[] {
+export function indexKeys(row: unknown, { keyPath, multiEntry, keysOf }: IndexShape): Key[] {
+  if (keysOf) return keysOf(row) as Key[];
   const field = valueAt(row, keyPath);
   return (multiEntry && Array.isArray(field) ? Array.from(field) : [field])
     .map((value) => asKey(value))
@@ -15,7 +16,8 @@ export function indexKeys(row: unknown, { keyPath, multiEntry }: IndexShape): Ke
  * Whether every browser agrees with `indexKeys` on this row. They differ over arrays that are only
  * in part keys, binary data inside an array, and the fields of built-in objects.
  */
-export function isOrdinary(row: unknown, { keyPath }: IndexShape): boolean {
+export function isOrdinary(row: unknown, { keyPath, keysOf }: IndexShape): boolean {
+  if (keysOf) return true;
   const compound = typeof keyPath !== 'string';
   return (compound ? keyPath : [keyPath]).every((path) => {
     let value = row;

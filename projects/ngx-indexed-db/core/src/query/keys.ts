@@ -3,14 +3,20 @@ import { describe, IndexedDBError, typeOf, VALID_KEYS } from '../errors';
 /** A key as IndexedDB hands it back: binary data is always an `ArrayBuffer`. */
 export type Key = number | string | Date | ArrayBuffer | Key[];
 
+/** A key of a computed index, which can also be or hold a boolean or `null`. */
+export type LooseKey = Key | boolean | null | LooseKey[];
+
 /** A private copy of `value` as a key, or `undefined` if it is not one. */
-export function asKey(value: unknown, parents?: readonly unknown[]): Key | undefined {
+export function asKey(value: unknown): Key | undefined;
+export function asKey(value: unknown, loose: boolean, parents?: unknown[]): LooseKey | undefined;
+export function asKey(value: unknown, loose = false, parents?: unknown[]): LooseKey | undefined {
   if (typeof value === 'string') return value;
   if (typeof value === 'number') return Number.isNaN(value) ? undefined : value;
+  if (value === null || typeof value === 'boolean') return loose ? value : undefined;
   if (Array.isArray(value)) {
     if (parents?.includes(value)) return undefined;
     const path = [...(parents ?? []), value];
-    const parts = Array.from(value, (part) => asKey(part, path));
+    const parts = Array.from(value, (part) => asKey(part, loose, path));
     return parts.includes(undefined) ? undefined : (parts as Key[]);
   }
   const type = typeOf(value);
@@ -28,8 +34,15 @@ export function asKey(value: unknown, parents?: readonly unknown[]): Key | undef
 
 /** Like `asKey`, but throws `invalid-key`. */
 export function toKey(value: unknown): Key {
-  const key = asKey(value);
-  if (key !== undefined) return key;
+  return asKey(value) ?? refuse(value);
+}
+
+/** Like `toKey`, for an index that may turn out to be a computed one. */
+export function toLooseKey(value: unknown): LooseKey {
+  return value === null ? value : (asKey(value, true) ?? refuse(value));
+}
+
+function refuse(value: unknown): never {
   throw new IndexedDBError('invalid-key', `Cannot use ${describe(value)} as a key. ${VALID_KEYS}`);
 }
 

@@ -1,10 +1,11 @@
 import { IndexedDBError, invalidArgument, requireInteger } from '../errors';
 import { synchronous } from '../transaction/follow';
-import { Key, toKey } from './keys';
+import { Key, LooseKey, toKey, toLooseKey } from './keys';
 import type { Query, rowType } from './query';
-import { anyOf, intersect, isOneKey, noneOf, only, Range, startingWith } from './ranges';
+import { anyOf, intersect, isOneKey, noneOf, only, Ranges } from './ranges';
 import { sortStep } from './sorting';
 import { EVERYTHING, QuerySpec, restricts } from './spec';
+import { KeyCode, PLAIN } from './translation';
 
 /** Past these, a query could exhaust the stack, or take for ever before it reads a row. */
 const MAX_DEPTH = 100;
@@ -34,35 +35,41 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
   }
 
   $eq(key: unknown): this {
-    return this.#within(() => [only(toKey(key))]);
+    return this.#bounded([key], ([wanted]) => [only(wanted)]);
   }
 
   $lt(key: unknown): this {
-    return this.#within(() => [{ upper: toKey(key), upperOpen: true }]);
+    return this.#bounded([key], ([upper]) => [{ upper, upperOpen: true }]);
   }
 
   $lte(key: unknown): this {
-    return this.#within(() => [{ upper: toKey(key) }]);
+    return this.#bounded([key], ([upper]) => [{ upper }]);
   }
 
   $gt(key: unknown): this {
-    return this.#within(() => [{ lower: toKey(key), lowerOpen: true }]);
+    return this.#bounded([key], ([lower]) => [{ lower, lowerOpen: true }]);
   }
 
   $gte(key: unknown): this {
-    return this.#within(() => [{ lower: toKey(key) }]);
+    return this.#bounded([key], ([lower]) => [{ lower }]);
   }
 
-  $between(lower: unknown, upper: unknown, lowerOpen?: boolean, upperOpen?: boolean): this {
-    return this.#within(() => [{ lower: toKey(lower), upper: toKey(upper), lowerOpen, upperOpen }]);
+  $between(from: unknown, to: unknown, lowerOpen?: boolean, upperOpen?: boolean): this {
+    return this.#bounded([from, to], ([lower, upper]) => [{ lower, upper, lowerOpen, upperOpen }]);
   }
 
   $in(keys: unknown): this {
-    return this.#within(() => anyOf(toKeys(keys)));
+    return this.#bounded(keys, anyOf);
   }
 
   $startsWith(prefix: unknown): this {
-    return this.#within(() => [startingWith(prefix)]);
+    return this.#with((spec) => {
+      if (typeof prefix !== 'string' && !Array.isArray(prefix)) {
+        throw invalidArgument('$startsWith', 'a string or an array', prefix);
+      }
+      const copy = toLooseKey(prefix) as string | LooseKey[];
+      return narrowed(spec, (code) => [code.startingWith(copy)]);
+    });
   }
 
   $ne(key: unknown): this {
@@ -70,7 +77,15 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
   }
 
   $notIn(keys: unknown): this {
-    return this.#within(() => noneOf(toKeys(keys)));
+    return this.#bounded(keys, noneOf);
+  }
+
+  $search(index: unknown, text: unknown): this {
+    return this.#with(({ searches }) => {
+      if (typeof index !== 'string') throw invalidArgument('The index of $search', 'a name', index);
+      if (typeof text !== 'string') throw invalidArgument('The text of $search', 'a string', text);
+      return { searches: [...searches, { index, text }], needsFeature: () => noSearchIndex(index) };
+    });
   }
 
   $and(query: unknown): this {
@@ -80,6 +95,7 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
         ...joined(spec, [other], other.depth),
         others: [...spec.others, other, ...other.others].filter(restricts),
         choices: [...spec.choices, ...other.choices],
+        searches: [...spec.searches, ...other.searches],
         filters: [...spec.filters, ...other.filters],
       };
     });
@@ -124,15 +140,10 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
     return this.#with(() => ({ limit: requireInteger('$limit', count, 0) }));
   }
 
-  #within(wanted: () => readonly Range[]): this {
-    return this.#with(({ ranges, index, conditionsOn = index }) => {
-      if (conditionsOn !== index) {
-        throw new IndexedDBError(
-          'invalid-argument',
-          `A query has one index, but this one has conditions on "${conditionsOn}" and "${index}". Join two queries with $and.`,
-        );
-      }
-      return { ranges: intersect(ranges, wanted()), conditional: true, conditionsOn };
+  #bounded(keys: unknown, toRanges: (keys: Key[]) => Ranges): this {
+    return this.#with((spec) => {
+      const copies = Array.from(requireArray(keys), toLooseKey);
+      return narrowed(spec, (code) => toRanges(copies.map(code.encode)));
     });
   }
 
@@ -145,6 +156,29 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
   }
 }
 
+/** What a query becomes by one more key condition. */
+function narrowed(spec: QuerySpec, step: (code: KeyCode) => Ranges): Partial<QuerySpec> {
+  const { ranges, index, steps = [], conditionsOn = index } = spec;
+  if (conditionsOn !== index) {
+    throw new IndexedDBError(
+      'invalid-argument',
+      `A query has one index, but this one has conditions on "${conditionsOn}" and "${index}". Join two queries with $and.`,
+    );
+  }
+  const changes = { steps: [...steps, step], conditional: true, conditionsOn };
+  try {
+    return { ...changes, ranges: intersect(ranges, step(PLAIN)) };
+  } catch (error) {
+    // A boolean or `null`. Whether the index takes those is known only when the query runs.
+    return { ...changes, ranges: [], needsFeature: () => error as Error };
+  }
+}
+
+export function noSearchIndex(name: string): IndexedDBError {
+  const message = `No search index is named "${name}". Declare one with searchIndex().`;
+  return new IndexedDBError('not-found', message);
+}
+
 function innerSpec(step: string, query: unknown): QuerySpec {
   const spec = QueryBuilder.specOf(query);
   if (!spec.offset && spec.limit === Infinity) return spec;
@@ -154,15 +188,20 @@ function innerSpec(step: string, query: unknown): QuerySpec {
 /** Makes one `$in` of the queries that ask for single keys of the same index. */
 function merged(branches: readonly QuerySpec[]): QuerySpec[] {
   const keys = new Map<string | undefined, Key[]>();
-  const rest = branches.filter(({ index, ranges, parts, filtered, choices }) => {
-    if (parts > 1 || filtered || choices.length || !ranges.every(isOneKey)) return true;
+  const rest = branches.filter(({ index, ranges, parts, filtered, choices, needsFeature }) => {
+    if (parts > 1 || filtered || needsFeature || choices.length || !ranges.every(isOneKey))
+      return true;
     const list = keys.get(index) ?? [];
     for (const range of ranges) list.push(range.lower!);
     keys.set(index, list);
     return false;
   });
   return [
-    ...Array.from(keys, ([index, list]) => ({ ...EVERYTHING, index, ranges: anyOf(list) })),
+    ...Array.from(keys, ([index, list]) => ({
+      ...EVERYTHING,
+      index,
+      ...narrowed(EVERYTHING, (code) => anyOf(list.map(code.encode))),
+    })),
     ...rest,
   ];
 }
@@ -181,11 +220,16 @@ function joined(spec: QuerySpec, inner: readonly QuerySpec[], depth: number): Pa
     depth: Math.max(depth, spec.depth),
     conditional: !!spec.conditional || inner.every((each) => each.conditional),
     filtered: [spec, ...inner].some((each) => each.filtered),
+    needsFeature: [spec, ...inner].find((each) => each.needsFeature)?.needsFeature,
   };
 }
 
 /** Private copies of a list of keys. */
 export function toKeys(keys: unknown): Key[] {
-  if (!Array.isArray(keys)) throw invalidArgument('The keys', 'an array', keys);
-  return Array.from(keys, toKey);
+  return Array.from(requireArray(keys), toKey);
+}
+
+function requireArray(keys: unknown): unknown[] {
+  if (Array.isArray(keys)) return keys;
+  throw invalidArgument('The keys', 'an array', keys);
 }

@@ -58,6 +58,11 @@ export interface Query<
   $notIn(keys: readonly Key[]): this;
   /** Strings that start with a string, or compound keys that start with an array's parts. */
   $startsWith(prefix: KeyPrefix<Key>): this;
+  /**
+   * Rows in which each word of `text` starts some word that a `searchIndex` holds, whatever its case
+   * and accents. Text with no word in it is no condition.
+   */
+  $search(index: string, text: string): this;
   /** Rows that also match the conditions of a query on another index. */
   $and(query: QueryOf<Row>): this;
   /** Rows that also match at least one of these queries, on any indexes. An empty list matches nothing. */

@@ -1,4 +1,3 @@
-import { invalidArgument } from '../errors';
 import { Environment } from '../transaction/environment';
 import { bisect } from './bisect';
 import { ARRAY, compareKeys, DATE, Key, kindOf, NUMBER, partsOf, STRING, toKey } from './keys';
@@ -22,6 +21,14 @@ export function isKeyRange(value: unknown): value is Range {
 
 export function only(key: Key): Range {
   return { lower: key, upper: key };
+}
+
+/** The same range in another form of key, which has to have the same order. */
+export function mapBounds(range: Range, map: (key: Key) => Key): Range {
+  const [lower, upper] = [range.lower, range.upper].map((key) =>
+    key === undefined ? key : map(key),
+  );
+  return { lower, upper, lowerOpen: range.lowerOpen, upperOpen: range.upperOpen };
 }
 
 export function isOneKey({ lower, upper }: Range): boolean {
@@ -90,7 +97,7 @@ function isTighter(a: Range, b: Range, side: 'lower' | 'upper'): boolean {
 }
 
 /** Every string that starts with a string, or every array that starts with an array's parts. */
-export function startingWith(prefix: unknown): Range {
+export function startingWith(prefix: string | readonly unknown[]): Range {
   if (typeof prefix === 'string') {
     let end = prefix.length - 1;
     while (prefix[end] === '\uffff') end--;
@@ -101,7 +108,6 @@ export function startingWith(prefix: unknown): Range {
         : prefix.slice(0, end) + String.fromCharCode(prefix.charCodeAt(end) + 1);
     return { lower: prefix, upper, upperOpen: true };
   }
-  if (!Array.isArray(prefix)) throw invalidArgument('$startsWith', 'a string or an array', prefix);
   const lower = toKey(prefix) as Key[];
   const last = lower.at(-1);
   const upper = last === undefined ? last : [...lower.slice(0, -1), successor(last)];

@@ -88,6 +88,8 @@ export class Scanner {
       this.#queue(this.#spec.descending ? ranges.reverse() : ranges, undefined);
       return [];
     }
+    const codec = values && this.#store.rules?.codec;
+    if (codec) for (const { value } of entries) codec.decode(value);
     this.#tally[values ? 'rowsRead' : 'keysRead'] += entries.length;
     if (entries.length < count || final) return entries;
     const { key, primaryKey } = entries[count - 1];

@@ -1,9 +1,12 @@
 import { Ranges } from './ranges';
+import type { KeyCode } from './translation';
 
 /** The keys wanted from one index, or from the primary key. */
 export interface Condition {
   readonly index?: string;
   readonly ranges: Ranges;
+  /** The key conditions that gave `ranges`, to be worked out again for an index with another code. */
+  readonly steps?: readonly ((code: KeyCode) => Ranges)[];
 }
 
 /** One `$orderBy` step. */
@@ -21,6 +24,8 @@ export interface QuerySpec extends Condition {
   readonly others: readonly Condition[];
   /** From `$or`: for each step, the queries of which one has to match. */
   readonly choices: readonly (readonly QuerySpec[])[];
+  /** From `$search`. Translation turns them into conditions. */
+  readonly searches: readonly { readonly index: string; readonly text: string }[];
   readonly filters: readonly ((row: unknown) => unknown)[];
   readonly sort: readonly SortStep[];
   /** Whether any step tests the rows. */
@@ -36,6 +41,8 @@ export interface QuerySpec extends Condition {
   /** How deep `$or` steps nest in it, and how many queries it is made of. */
   readonly depth: number;
   readonly parts: number;
+  /** If only a computed index or a search index can run it: makes the error for a store with none. */
+  readonly needsFeature?: () => Error;
   /** The first bad argument, kept until the query runs. */
   readonly error?: unknown;
 }
@@ -44,6 +51,7 @@ export const EVERYTHING: QuerySpec = {
   ranges: [{}],
   others: [],
   choices: [],
+  searches: [],
   filters: [],
   sort: [],
   offset: 0,

@@ -1,8 +1,8 @@
 import { Observable } from 'rxjs';
 import { invalidArgument } from '../errors';
-import { Key, toKey } from '../query/keys';
+import { toKey } from '../query/keys';
 import { QueryBuilder, toKeys } from '../query/query-builder';
-import { isKeyRange, Range } from '../query/ranges';
+import { isKeyRange } from '../query/ranges';
 import { Explanation } from '../query/tally';
 import { Prepare } from './operation';
 import { count, countByKey, explain, find, findMany, page, readAll } from './read-operations';
@@ -79,11 +79,11 @@ export class BaseStore<Row> implements StoreOperations<Row> {
   }
 
   find(key: unknown): Observable<Row | undefined> {
-    return this.#run(() => find(toKeyOrRange(key)));
+    return this.#run(() => find(key));
   }
 
   findBy(index: unknown, key: unknown): Observable<Row | undefined> {
-    return this.#run(() => find(toKeyOrRange(key), String(index)));
+    return this.#run(() => find(key, String(index)));
   }
 
   findMany(keys: unknown): Observable<(Row | undefined)[]> {
@@ -104,7 +104,11 @@ export class BaseStore<Row> implements StoreOperations<Row> {
 
   getAllRecords(query: unknown = this.query()): Observable<StoreRecord<Row>[]> {
     return this.#run(() =>
-      readAll(query, 'rows', ({ key, primaryKey, value }) => ({ key, primaryKey, value })),
+      readAll(query, 'rows', ({ key, primaryKey, value }, { decode }) => ({
+        key: decode(key!),
+        primaryKey,
+        value,
+      })),
     );
   }
 
@@ -153,10 +157,6 @@ export class BaseStore<Row> implements StoreOperations<Row> {
   #run<T>(prepare: Prepare<unknown>): Observable<T> {
     return this.#runner.run(prepare as Prepare<T>);
   }
-}
-
-function toKeyOrRange(value: unknown): Key | Range {
-  return isKeyRange(value) ? value : toKey(value);
 }
 
 function between(query: QueryBuilder, options?: EachOptions<unknown> | null): QueryBuilder {

@@ -1,32 +1,35 @@
 import { keyGroups } from '../query/key-groups';
-import { Key } from '../query/keys';
+import { Key, toLooseKey } from '../query/keys';
 import { Position } from '../query/matcher';
 import { ReadMode } from '../query/matches';
 import { PageWindow } from '../query/page-window';
 import { QueryBuilder } from '../query/query-builder';
-import { isKeyRange, Range, toNativeRange } from '../query/ranges';
+import { isKeyRange, mapBounds, toNativeRange } from '../query/ranges';
 import { Reader } from '../query/reader';
 import { Entry } from '../query/scanner';
 import { callsBack, QuerySpec } from '../query/spec';
 import { Explanation } from '../query/tally';
-import { result, results, Steps } from '../transaction/steps';
+import { KeyCode, keyCodeOf, translate } from '../query/translation';
+import { result, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { Operation } from './operation';
 import { KeyCount, Page, PageOptions } from './store-operations';
 
-export function find(key: Key | Range, index?: string): Operation<unknown> {
+export function find(given: unknown, index?: string): Operation<unknown> {
+  const wanted = isKeyRange(given) ? given : toLooseKey(given);
   return {
-    steps(store) {
-      const source = store.readable(index);
-      return result(
-        source.get(isKeyRange(key) ? toNativeRange(key, store.transaction.environment)! : key),
-      );
+    *steps(store) {
+      const { encode } = keyCodeOf(store, index);
+      const query = isKeyRange(wanted)
+        ? toNativeRange(mapBounds(wanted, encode), store.transaction.environment)!
+        : encode(wanted);
+      return store.decode([yield* result<unknown>(store.readable(index).get(query))])[0];
     },
   };
 }
 
 export function findMany(keys: readonly Key[]): Operation<unknown[]> {
-  return { steps: ({ native }) => results<unknown>(keys.map((key) => native.get(key))) };
+  return { steps: (store) => store.rows(keys) };
 }
 
 /** An operation that runs a query. */
@@ -38,17 +41,18 @@ export function reading<T>(
   return {
     exclusive: true,
     callsBack: callsBack(spec),
-    steps: (store) => steps(store, spec),
+    steps: (store) => steps(store, translate(store, spec)),
   };
 }
 
 export function readAll<T>(
   query: unknown,
   mode: ReadMode,
-  pick: (entry: Entry) => T,
+  pick: (entry: Entry, code: KeyCode) => T,
 ): Operation<T[]> {
   return reading(query, function* (store, spec) {
-    return (yield* new Reader(store, spec, mode).all()).map(pick);
+    const code = keyCodeOf(store, spec.index);
+    return (yield* new Reader(store, spec, mode).all()).map((entry) => pick(entry, code));
   });
 }
 
@@ -56,9 +60,10 @@ export function count(query: unknown): Operation<number> {
   return reading(query, (store, spec) => Reader.count(store, spec));
 }
 
-export function countByKey(query: unknown): Operation<KeyCount[]> {
+export function countByKey(query: unknown): Operation<KeyCount<unknown>[]> {
   return reading(query, function* (store, spec) {
-    return (yield* keyGroups(store, spec)).map(({ key, count }) => ({ key, count }));
+    const { decode } = keyCodeOf(store, spec.index);
+    return (yield* keyGroups(store, spec)).map(({ key, count }) => ({ key: decode(key), count }));
   });
 }
 

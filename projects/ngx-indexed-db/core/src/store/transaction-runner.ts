@@ -2,6 +2,7 @@ import { AsyncSubject, Observable } from 'rxjs';
 import { standardError, toError } from '../errors';
 import { QueryBuilder } from '../query/query-builder';
 import { Reader } from '../query/reader';
+import { translate } from '../query/translation';
 import { Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { Transaction } from '../transaction/transaction';
@@ -53,7 +54,7 @@ export class TransactionRunner implements Runner {
         this.run(() => ({
           exclusive: true,
           *steps() {
-            reader ??= new Reader(store, QueryBuilder.specOf(query()), 'stream');
+            reader ??= new Reader(store, translate(store, QueryBuilder.specOf(query())), 'stream');
             return reader.done || subscriber.closed ? [] : yield* reader.next();
           },
         })).subscribe({

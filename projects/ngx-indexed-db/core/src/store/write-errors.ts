@@ -26,7 +26,7 @@ function explainClash(
   indexes: readonly IndexShape[],
 ): IndexedDBError {
   const suspects = indexes.filter(
-    ({ unique, keyPath }) => unique && valueAt(row, keyPath) !== undefined,
+    ({ unique, keyPath, keysOf }) => unique && (keysOf ?? valueAt(row, keyPath)) !== undefined,
   );
   const named = suspects.filter(({ name }) => cause.message.includes(`'${name}'`));
   if (!suspects.length || cause.message.startsWith('Key already')) return fromNative(cause);

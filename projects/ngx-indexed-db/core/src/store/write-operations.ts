@@ -5,8 +5,9 @@ import { QueryBuilder } from '../query/query-builder';
 import { Range, toNativeRange } from '../query/ranges';
 import { Reader } from '../query/reader';
 import { callsBack, QuerySpec } from '../query/spec';
+import { translate } from '../query/translation';
 import { isPromise } from '../transaction/follow';
-import { results, Steps } from '../transaction/steps';
+import { Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { Row } from '../transaction/store-rules';
 import { Pair } from './key-value';
@@ -93,14 +94,13 @@ export function deleteRange(range?: Range): Operation<undefined> {
 }
 
 export function deleteWhere(query: unknown): Operation<number> {
-  const spec = QueryBuilder.specOf(query);
-  if (!spec.conditional && spec.limit === Infinity) {
+  return forEachBatch(QueryBuilder.specOf(query), false, remove, ({ conditional, limit }) => {
+    if (conditional || limit < Infinity) return;
     throw new IndexedDBError(
       'invalid-argument',
       'deleteWhere needs a condition or a limit. Use clear() to delete every row.',
     );
-  }
-  return forEachBatch(spec, false, remove);
+  });
 }
 
 export function updateWhere(query: unknown, changes: unknown): Operation<number> {
@@ -125,16 +125,19 @@ export function update(key: Key, changes: unknown): Operation<unknown> {
 
 /** Finds all keys before the first write, so that no write can change which rows are visited. */
 function forEachBatch(
-  spec: QuerySpec,
+  query: QuerySpec,
   byFunction: boolean,
   change: (store: StoreContext, keys: Key[]) => Steps<unknown>,
+  check?: (spec: QuerySpec) => void,
 ): Operation<number> {
   return {
     writes: true,
     exclusive: true,
-    callsBack: byFunction || callsBack(spec),
+    callsBack: byFunction || callsBack(query),
     *steps(store) {
       const { batchSize } = store.transaction.environment;
+      const spec = translate(store, query);
+      check?.(spec);
       const keys = (yield* new Reader(store, spec, 'keys').all()).map((entry) => entry.primaryKey);
       for (let i = 0; i < keys.length; i += batchSize) {
         yield* change(store, keys.slice(i, i + batchSize));
@@ -166,9 +169,8 @@ function* updateRows(
   keys: readonly Key[],
   change: Change,
 ): Steps<readonly Row[]> {
-  const { native } = store;
-  const { keyPath } = native;
-  const found = yield* results<unknown>(keys.map((key) => native.get(key)));
+  const { keyPath } = store.native;
+  const found = yield* store.rows(keys);
   const rows = keys.flatMap((key, i): readonly Row[] => {
     if (found[i] === undefined) return [];
     const value = change(found[i]);

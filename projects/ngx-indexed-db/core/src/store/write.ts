@@ -22,7 +22,7 @@ export function prepare(store: StoreContext, rows: readonly Row[]): readonly Row
 
 /** Makes the requests of a write, and notes it for live queries. */
 export function* writeNative(store: StoreContext, change: Write): Steps<IDBValidKey[]> {
-  if ('rows' in change) return yield* writeRows(store, change);
+  if ('rows' in change) return yield* (store.rules?.codec?.write ?? writeRows)(store, change);
   const { native, name, transaction } = store;
   const keys = 'keys' in change ? change.keys : undefined;
   const range = 'range' in change && change.range;
@@ -42,11 +42,12 @@ export function* writeNative(store: StoreContext, change: Write): Steps<IDBValid
 
 /**
  * More rows than a batch are written in several rounds, so the caller of this must own them and hold
- * the transaction exclusively.
+ * the transaction exclusively. `encode` changes a row for its request, and the codec changes it back.
  */
-function* writeRows(
+export function* writeRows(
   store: StoreContext,
   { kind, rows, bulk, lenient }: RowsWrite,
+  encode?: (value: unknown, position: number) => void,
 ): Steps<IDBValidKey[]> {
   const { native, name, transaction } = store;
   const { keyPath, autoIncrement } = native;
@@ -73,9 +74,12 @@ function* writeRows(
         );
       }
       supplyKey?.(row);
-      const value = images && (autoIncrement || !row.owned) ? snapshot(row.value) : row.value;
+      const copied = row.owned ? images && autoIncrement : (images ?? encode);
+      const value = copied ? snapshot(row.value) : row.value;
       images?.push(value);
+      encode?.(value, issued);
       const request = native[kind](value, row.key);
+      if (encode) store.decode([value]);
       requests.push(lenient ? tolerant(request, CLASH) : request);
       issuing = false;
     }

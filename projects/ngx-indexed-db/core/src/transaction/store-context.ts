@@ -6,7 +6,10 @@ import { Transaction } from './transaction';
 import { RowImage } from './write-log';
 
 /** How an index is defined. Unlike an `IDBIndex`, it outlives its transaction. */
-export type IndexShape = Pick<IDBIndex, 'name' | 'keyPath' | 'unique' | 'multiEntry'>;
+export interface IndexShape extends Pick<IDBIndex, 'name' | 'keyPath' | 'unique' | 'multiEntry'> {
+  /** Gives a row's keys, where its key path leads to a field that rows lose as they are read. */
+  readonly keysOf?: (row: unknown) => IDBValidKey[];
+}
 
 /** A connection's indexes cannot change outside of its upgrade. */
 const knownShapes = new WeakMap<IDBDatabase, Map<string, IndexShape[]>>();
@@ -41,8 +44,9 @@ export class StoreContext {
     const known = knownShapes.get(db) ?? new Map<string, IndexShape[]>();
     if (!known.has(this.name)) {
       const shapes = Array.from(this.native.indexNames, (name) => {
-        const { keyPath, unique, multiEntry } = this.index(name);
-        return { name, keyPath, unique, multiEntry };
+        const index = this.index(name);
+        const { keyPath, unique, multiEntry } = index;
+        return { name, keyPath, unique, multiEntry, keysOf: this.rules?.codec?.keysOf(index) };
       });
       known.set(this.name, shapes);
       if (mode !== 'versionchange') knownShapes.set(db, known);
@@ -53,10 +57,25 @@ export class StoreContext {
   /** Reads rows by key. An image tells a stored `undefined` from no row. */
   *images(keys: readonly IDBValidKey[]): Steps<RowImage[]> {
     const { native } = this;
-    if (native.keyPath === null) return yield* results(keys.map((key) => native.getAll(key)));
+    if (native.keyPath === null) {
+      const images = yield* results<unknown[]>(keys.map((key) => native.getAll(key)));
+      return images.map((image) => this.decode(image));
+    }
     // `get` is faster, and a row with a key path is never `undefined`.
-    const rows = yield* results<unknown>(keys.map((key) => native.get(key)));
-    return rows.map((row) => (row === undefined ? [] : [row]));
+    return (yield* this.rows(keys)).map((row) => (row === undefined ? [] : [row]));
+  }
+
+  /** Reads rows by key, with `undefined` where there is none. */
+  *rows(keys: readonly IDBValidKey[]): Steps<unknown[]> {
+    const { native } = this;
+    return this.decode(yield* results<unknown>(keys.map((key) => native.get(key))));
+  }
+
+  /** Every row that comes from the browser goes through this. */
+  decode(rows: unknown[]): unknown[] {
+    const codec = this.rules?.codec;
+    if (codec) for (const row of rows) codec.decode(row);
+    return rows;
   }
 
   shape(index: string): IndexShape {

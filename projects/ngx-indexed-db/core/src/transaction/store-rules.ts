@@ -27,6 +27,16 @@ export type Write =
   | { readonly kind: 'delete'; readonly keys: readonly IDBValidKey[] }
   | { readonly kind: 'clear'; readonly range?: IDBKeyRange };
 
+/** Keeps a field in each stored row that nobody else gets to see. */
+export interface RowCodec {
+  /** Takes the field off a row that was just read. */
+  decode(row: unknown): void;
+  /** Takes the place of `writeRows`, and puts the field on. */
+  write?(store: StoreContext, write: RowsWrite): Steps<IDBValidKey[]>;
+  /** For an index over that field: what gives the keys under which it lists a decoded row. */
+  keysOf(index: IDBIndex): ((row: unknown) => IDBValidKey[]) | undefined;
+}
+
 /** The seam: what features have changed about one store. A store with no feature has no rules. */
 export interface StoreRules {
   /** The stores that every transaction takes in that can write this one. */
@@ -35,6 +45,7 @@ export interface StoreRules {
   prepare?: (store: StoreContext, rows: readonly Row[]) => readonly Row[];
   /** Takes the place of `writeNative`. It has the transaction to itself, and may read. */
   write?: (store: StoreContext, write: Write) => Steps<IDBValidKey[]>;
+  codec?: RowCodec;
 }
 
 export type Rules = ReadonlyMap<string, StoreRules>;

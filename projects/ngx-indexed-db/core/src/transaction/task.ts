@@ -34,4 +34,6 @@ export interface TaskQueue {
   readonly ready: boolean;
   /** Runs a task after those given so far. Returns false if it is too late. */
   run<T>(task: Task<T>): boolean;
+  /** Makes the running task exclusive. It can do so only before it first waits. */
+  claim(): void;
 }

@@ -103,9 +103,13 @@ export class Transaction implements TaskQueue {
     });
   }
 
+  claim(): void {
+    this.#lock = this.#stepping;
+  }
+
   /** Says that no task will follow. Tasks are `separate` if each may succeed or fail by itself. */
   finish(separate: boolean): void {
-    if (this.#failure || this.#waiting.length || this.exposed) return;
+    if (this.#failure || this.#lock || this.#waiting.length || this.exposed) return;
     this.#early ??= EarlyCommit.attempt(this.native, [...this.#running.values()], separate);
     if (this.#early) this.log.committing();
   }
