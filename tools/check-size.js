@@ -13,6 +13,9 @@ const BASE =
 const PARTS = {
   beforeWrite: ['ngx-indexed-db', 'beforeWrite hook'],
   onWrite: ['ngx-indexed-db', 'onWrite hook'],
+  computedIndex: ['ngx-indexed-db', '$ngxKeys'],
+  foldText: ['ngx-indexed-db', 'NFKD'],
+  searchIndex: ['ngx-indexed-db', 'Extended_Pictographic'],
   openDatabase: ['ngx-indexed-db', 'reportError'],
   exportDatabase: ['ngx-indexed-db/storage', 'application/x-ndjson'],
   importDatabase: ['ngx-indexed-db/storage', 'merge or replace'],

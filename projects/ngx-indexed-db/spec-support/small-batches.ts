@@ -1,5 +1,7 @@
 import { DatabaseDefinition, openDatabase } from 'ngx-indexed-db';
-import { backend, configure, Db, Loose } from './harness';
+import { backend, configure, Db, Loose, onCleanup } from './harness';
+
+let configured = false;
 
 /** A database that reads and writes in tiny batches, so that a few rows cross many batch borders. */
 export function withBatchSize(
@@ -7,7 +9,9 @@ export function withBatchSize(
   batchSize: number,
   plan?: string,
 ) {
-  configure();
+  if (!configured) configure();
+  configured = true;
+  onCleanup(() => (configured = false));
   const db = openDatabase(definition, {
     backend: backend(),
     onError: fail,

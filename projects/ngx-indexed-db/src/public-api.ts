@@ -5,6 +5,10 @@ export { liveResource } from './live-resource';
 export { injectIndexedDB, provideIndexedDB } from './provide-indexed-db';
 export {
   beforeWrite,
+  computedIndex,
+  droppedIndex,
+  foldText,
+  searchIndex,
   onWrite,
   connection,
   IndexedDBError,
@@ -17,6 +21,8 @@ export type { IndexedDBOptions } from './options';
 export type {
   AnyIndexes,
   AnySchema,
+  ComputedIndexOptions,
+  ComputedKey,
   Database,
   DatabaseDefinition,
   DatabaseFeature,

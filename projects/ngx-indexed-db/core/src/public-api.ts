@@ -1,5 +1,8 @@
 export { openDatabase } from './database/open-database';
 export { beforeWrite } from './features/before-write';
+export { computedIndex, droppedIndex } from './features/computed/computed-index';
+export { foldText } from './features/text/fold-text';
+export { searchIndex } from './features/text/search-index';
 export { onWrite } from './features/on-write';
 export { connection } from './schema/definition';
 export { IndexedDBError } from './errors';
@@ -38,6 +41,7 @@ export type { IndexedDBBackend } from './transaction/environment';
 export type { Emitted } from './transaction/follow';
 export type { Database, DatabaseOperations } from './database/database';
 export type { OpenDatabaseOptions } from './database/open-database';
+export type { ComputedIndexOptions, ComputedKey } from './features/computed/computed-index';
 export type { RowChange } from './features/observed-write';
 export type { DatabaseFeature } from './schema/feature';
 export type { WriteSource } from './transaction/store-rules';

@@ -9,7 +9,7 @@ import {
 import { lastValueFrom, Observable } from 'rxjs';
 import { BackupProgress, backupTask, BackupTask, versionOf } from './backup-task';
 import { Footer, FORMAT, FORMAT_VERSION, Header, MAX_LINE_LENGTH, StoreHeader } from './format';
-import { batchesOf, patiently, readBytes } from './store-access';
+import { batchesOf, indexesOf, isComputed, patiently, readBytes } from './store-access';
 import { encodeValue, inspect, tooLong, Uncarriable } from './value-codec';
 
 /** The options of {@link exportDatabase}. */
@@ -101,10 +101,9 @@ async function writeBackup(
 }
 
 function describe(store: IDBObjectStore): StoreHeader {
-  const indexes = Array.from(store.indexNames, (name) => {
-    const { keyPath, unique, multiEntry } = store.index(name);
-    return { name, keyPath, unique, multiEntry };
-  });
+  const indexes = indexesOf(store)
+    .filter((index) => !isComputed(index))
+    .map(({ name, keyPath, unique, multiEntry }) => ({ name, keyPath, unique, multiEntry }));
   return { name: store.name, keyPath: store.keyPath, autoIncrement: store.autoIncrement, indexes };
 }
 

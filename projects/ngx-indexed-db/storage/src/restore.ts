@@ -3,7 +3,7 @@ import { lastValueFrom } from 'rxjs';
 import { BackupRow, Batch } from './backup-reader';
 import { BackupTask } from './backup-task';
 import { Header, invalidBackup, invalidLine } from './format';
-import { patiently } from './store-access';
+import { indexesOf, isComputed, patiently } from './store-access';
 import { fingerprint, keyText } from './value-codec';
 
 /** The stores of one read-write transaction, by name. */
@@ -101,9 +101,11 @@ export async function restore(
   return count;
 }
 
+/** The key paths of the unique indexes. A computed one can depend on the whole row. */
 function uniquePaths(store: IDBObjectStore): string[] {
-  const indexes = Array.from(store.indexNames, (name) => store.index(name));
-  return indexes.flatMap((index) => (index.unique ? index.keyPath : []));
+  return indexesOf(store)
+    .filter((index) => index.unique)
+    .flatMap((index) => (isComputed(index) ? '' : index.keyPath));
 }
 
 /** The rows that would change a value of a unique index. */

@@ -6,6 +6,15 @@ const BATCH_SIZE = 500;
 /** How long the browser may take to read a Blob, in ms. */
 const READ_TIMEOUT = 60_000;
 
+/** Whether an index is a computed one. Its key path leads to a field that no row shows. */
+export function isComputed({ keyPath }: IDBIndex): boolean {
+  return String(keyPath).startsWith('$ngxKeys.');
+}
+
+export function indexesOf(store: IDBObjectStore): IDBIndex[] {
+  return Array.from(store.indexNames, (name) => store.index(name));
+}
+
 /** A store's rows with their keys, a batch at a time. */
 export async function* batchesOf(store: StoreOperations): AsyncGenerator<StoreRecord<unknown>[]> {
   const first = store.query().$limit(BATCH_SIZE);
