@@ -1,18 +1,19 @@
 import { posix } from 'node:path';
 import { chain, noop, Rule, SchematicsException, Tree } from '@angular-devkit/schematics';
 import { addRootProvider, readWorkspace } from '@schematics/angular/utility';
+import { setUpTests } from './test-setup.cjs';
 
 const FILE = 'app-database';
 
 const definition = (name: string): string => `import { connection } from 'ngx-indexed-db/core';
 
 export interface Note {
-  id?: number;
+  id: number;
   text: string;
 }
 
 export interface AppSchema {
-  notes: { key: number; value: Note; indexes: { text: string } };
+  notes: { key: number; value: Note; generated: 'id'; indexes: { text: string } };
 }
 
 // Once a step is released, leave it as it is and add one with the next version.
@@ -22,7 +23,7 @@ export const appDatabase = connection<AppSchema>('${name}').upgradeDatabase(1, (
 });
 `;
 
-/** Writes a database definition and provides it, unless the application provides one already. */
+/** Writes a database definition and provides it, also to specs, unless the application has one. */
 export function ngAdd(options: { project?: string }): Rule {
   return async (tree, { logger }) => {
     const applications = [...(await readWorkspace(tree)).projects].filter(
@@ -64,6 +65,7 @@ export function ngAdd(options: { project?: string }): Rule {
           result.readText(file).replace(placeholder, path.startsWith('.') ? path : `./${path}`),
         );
       },
+      setUpTests(name, project, sourceRoot),
     ]);
   };
 }
