@@ -1,18 +1,20 @@
-// Compiles every TypeScript example of the manual, templates too, against the built package.
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+// Compiles every TypeScript example of the manual and the doc comments, templates too, against the built package.
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { entryPoints } from './entry-points.js';
+import { examplesOf, manualPages, stagesOf } from './manual.js';
 import { runBin } from './run.js';
+import { writeFiles } from './write-files.js';
 
-/** What an example may use without importing it. */
+/** What an example that is not a whole file may use without importing it, besides the package. */
 const IMPORTS = {
-  '@angular/core': 'afterNextRender Component computed inject Injectable signal',
-  rxjs: 'concatMap defer firstValueFrom forkJoin of',
-  'ngx-indexed-db':
-    'connection IndexedDBError IndexedDBModule IndexedDBService injectIndexedDB liveResource type:ObjectStore onWrite provideIndexedDB',
-  './app-database': 'appDatabase type:Person',
+  '@angular/core': 'afterNextRender ApplicationConfig Component computed inject Injectable signal',
+  '@angular/core/testing': 'TestBed',
+  rxjs: 'catchError concatMap defer firstValueFrom forkJoin map of throwError toArray',
+  './app-database': 'appDatabase AppSchema Person',
 };
 
-/** What an example may use without declaring it. */
+/** What it may use without declaring it. */
 const CONTEXT = `
 type Schema = import('./app-database').AppSchema;
 declare const ada: Schema['people']['value'];
@@ -22,42 +24,54 @@ declare const file: File;
 declare const people: import('ngx-indexed-db').Store<typeof ada, string, Schema['people']['indexes']>;
 `;
 
-const folder = '.reports/doc-examples';
-const imports = Object.entries(IMPORTS)
-  .map(
-    ([from, names]) =>
-      `import { ${names.replaceAll(' ', ', ').replaceAll(':', ' ')} } from '${from}';\n`,
-  )
-  .join('');
-const pages = ['README.md', ...readdirSync('docs').map((file) => `docs/${file}`)].filter((file) =>
-  file.endsWith('.md'),
-);
+/** Where each name comes from. */
+const modules = new Map([
+  ...entryPoints().flatMap(({ name, types }) =>
+    [...readFileSync(types, 'utf8').matchAll(/^export (?:type )?\{(.*)\}/gm)]
+      .flatMap(([, names]) => names.match(/\w+/g) ?? [])
+      .map((each) => [each, name]),
+  ),
+  ...Object.entries(IMPORTS).flatMap(([from, names]) =>
+    names.split(' ').map((each) => [each, from]),
+  ),
+]);
 
-rmSync(folder, { recursive: true, force: true });
-mkdirSync(folder, { recursive: true });
-let count = 0;
-for (const page of pages) {
-  const text = readFileSync(page, 'utf8');
-  for (const { 1: code, index } of text.matchAll(/^```ts\n([^]*?)^```/gm)) {
-    const line = text.slice(0, index).split('\n').length;
-    const named = /^\/\/ ([\w-]+\.ts)\n/.exec(code)?.[1];
-    // A whole file has to bring its own imports.
-    const whole = named || page === 'README.md';
-    writeFileSync(
-      join(folder, named ?? `${basename(page)}-${line}.ts`),
-      whole ? code : imports + code,
-    );
-    count++;
-  }
+/**
+ * Adds the imports that a fragment leaves out, after its code so that its lines keep their numbers.
+ * @param {string} code
+ */
+function withImports(code) {
+  const declared = /^import [^;]*;|^(?:export )?(?:class|const|function|interface|let|type) \w+/gm;
+  const own = new Set(code.match(declared)?.join(' ').match(/\w+/g));
+  const imports = [...new Set(code.match(/\w+/g))]
+    .filter((name) => modules.has(name) && !own.has(name))
+    .map((name) => `import { ${name} } from '${modules.get(name)}';\n`);
+  return `${code}${imports.join('')}export {};\n`;
 }
-writeFileSync(join(folder, 'context.d.ts'), CONTEXT);
-writeFileSync(
-  join(folder, 'tsconfig.json'),
-  JSON.stringify({
-    extends: '../../tsconfig.json',
-    compilerOptions: { outDir: 'out', paths: {}, types: ['jasmine'] },
-    include: ['*.ts'],
-  }),
-);
+
+const files = new Map();
+// The reference holds signatures too, so its examples are taken from the comments below.
+for (const page of manualPages().filter((each) => !each.startsWith('docs/reference/'))) {
+  for (const { code, line, file } of examplesOf(page)) {
+    if (!file) files.set(`${basename(page)}-${line}.ts`, withImports(code));
+    else if (!file.startsWith('src/')) files.set(file, code);
+  }
+  stagesOf(page).forEach((stage, i) => {
+    for (const [path, code] of stage) files.set(`${basename(page)}-stage-${i + 1}/${path}`, code);
+  });
+}
+
+const folder = '.reports/doc-examples';
+const config = {
+  extends: '../../tsconfig.json',
+  compilerOptions: { outDir: 'out', paths: {}, types: ['jasmine'] },
+  include: ['**/*.ts'],
+};
+rmSync(folder, { recursive: true, force: true });
+writeFiles(folder, [
+  ...files,
+  ['context.d.ts', CONTEXT],
+  ['tsconfig.json', JSON.stringify(config)],
+]);
 runBin('@angular/compiler-cli/bundles/src/bin/ngc.js', ['-p', folder]);
-console.log(`${count} examples compile.`);
+console.log(`${files.size} examples compile.`);
