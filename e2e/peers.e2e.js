@@ -70,7 +70,10 @@ test.describe('the comparison in the README', () => {
   });
 
   for (const [name, keepsIdentity] of Object.entries({ ours: true, dexie: false })) {
-    test(`a live query that follows another tab, with ${name}`, async ({ context, page: reader }) => {
+    test(`a live query that follows another tab, with ${name}`, async ({
+      context,
+      page: reader,
+    }) => {
       const writer = await context.newPage();
       await writer.goto(site.url);
       for (const tab of [reader, writer]) await open(tab, name, 'shared');

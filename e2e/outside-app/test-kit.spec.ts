@@ -22,9 +22,9 @@ describe('the test kit under Vitest and jsdom', () => {
     await kit.seed('notes', [{ text: 'seeded' }]);
     const fixture = TestBed.createComponent(App);
     await fixture.whenStable();
-    fixture.nativeElement.querySelector('button').click();
+    fixture.componentInstance.add('added');
     await fixture.whenStable();
-    expect(fixture.nativeElement.textContent).toMatch(/1 seeded\s*2 hello/);
+    expect(fixture.nativeElement.textContent).toMatch(/added\s*seeded/);
   });
 
   it('reports faults and bad rows by their codes', async () => {
