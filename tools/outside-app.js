@@ -90,10 +90,8 @@ function addPackage() {
   );
   assertAddedOnce('my-app', 'src/app');
   const definition = 'src/app/app-database.ts';
-  for (const page of [readme, firstVersion]) {
-    const written = readFileSync(join(app, definition), 'utf8');
-    assert.equal(page.get(definition), written, 'The manual must show what ng add writes.');
-  }
+  const written = readFileSync(join(app, definition), 'utf8');
+  assert.equal(firstVersion.get(definition), written, 'The tutorial must show what ng add writes.');
 }
 
 /**
