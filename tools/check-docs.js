@@ -1,6 +1,6 @@
 // Compiles every TypeScript example of the manual and the doc comments, templates too, against the built package.
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { readFileSync, rmSync } from 'node:fs';
+import { basename } from 'node:path';
 import { entryPoints } from './entry-points.js';
 import { examplesOf, manualPages, stagesOf } from './manual.js';
 import { runBin } from './run.js';
