@@ -49,6 +49,10 @@ function withImports(code) {
   return `${code}${imports.join('')}export {};\n`;
 }
 
+// Each page's application starts with the definition that ng add writes, which the tutorial shows.
+const definition = 'src/app/app-database.ts';
+const added = [definition, stagesOf('docs/tutorial.md')[0].get(definition)];
+
 const files = new Map();
 // The reference holds signatures too, so its examples are taken from the comments below.
 for (const page of manualPages().filter((each) => !each.startsWith('docs/reference/'))) {
@@ -57,7 +61,8 @@ for (const page of manualPages().filter((each) => !each.startsWith('docs/referen
     else if (!file.startsWith('src/')) files.set(file, code);
   }
   stagesOf(page).forEach((stage, i) => {
-    for (const [path, code] of stage) files.set(`${basename(page)}-stage-${i + 1}/${path}`, code);
+    for (const [path, code] of [added, ...stage])
+      files.set(`${basename(page)}-stage-${i + 1}/${path}`, code);
   });
 }
 
