@@ -1,26 +1,11 @@
-import { readFileSync } from 'node:fs';
 import AxeBuilder from '@axe-core/playwright';
 import { expect, test } from '@playwright/test';
 import { serve } from '../tools/serve.js';
+import { add, blankPage, button, edit, importFile, newForm, titles } from './demo-page.js';
 
 let site;
 test.beforeAll(async () => (site = await serve('dist/demo-app/browser')));
 test.afterAll(() => site.close());
-
-const titles = (page) => page.locator('app-todo-item label');
-const button = (page, name) => page.getByRole('button', { name });
-const newForm = (page) => page.getByRole('form', { name: 'New to-do' });
-
-async function add(page, title, { priority, ...fields } = {}) {
-  const form = newForm(page);
-  for (const [label, value] of Object.entries({ Title: title, ...fields }))
-    await form.getByLabel(label).fill(value);
-  if (priority) await form.getByLabel('Priority').selectOption(priority);
-  await form.getByLabel('Title').press('Enter');
-  await expect(form.getByLabel('Title')).toHaveValue('');
-  // The list follows later, and would move what a test is about to click.
-  await expect(titles(page).first()).toHaveText(title);
-}
 
 async function openWithThree(page) {
   await page.goto(site.url);
@@ -36,10 +21,7 @@ async function openWithThree(page) {
 
 /** Opens the app's database with the raw API, from a page that does not run the app. */
 async function rawConnection(context, version) {
-  const page = await context.newPage();
-  await page.goto(
-    `${site.url}/${/styles-\w+\.css/.exec(readFileSync('dist/demo-app/browser/index.html', 'utf8'))}`,
-  );
+  const page = await blankPage(context, site.url);
   await page.evaluate(
     (wanted) =>
       new Promise((resolve) => {
@@ -80,7 +62,7 @@ test('edits, completes, removes and undoes by keyboard, keeping the focus', asyn
   await title.fill('Buy tea');
   await page.keyboard.press('Enter');
   await expect(page.getByRole('checkbox', { name: 'Buy tea' })).toBeFocused();
-  await expect(page.getByRole('listitem').last()).toContainText(
+  await expect(page.locator('app-todo-item').last()).toContainText(
     /Oat.*Due 1 Jan 2999.*errands.*home/s,
   );
   await page.keyboard.press('Space');
@@ -110,14 +92,19 @@ test('filters, searches and sorts, and shows the query', async ({ page }) => {
   await button(page, 'Open 3').click();
   await expect(page.getByRole('combobox', { name: 'Tag' }).locator('option')).toHaveText([
     'Any',
-    'errands',
-    'home',
+    'errands (1)',
+    'home (2)',
   ]);
   await button(page, 'Show only home').first().click();
   await expect(titles(page)).toHaveText(['buy milk', 'Fix bike']);
   await page.getByLabel('Search').fill('BU');
   await expect(titles(page)).toHaveText(['buy milk']);
-  await expect(page.locator('code')).toContainText('$index("titleKey") .$startsWith("bu")');
+  await expect(page.locator('code')).toContainText('.$search("words", "BU")');
+  await expect(page.locator('app-query-panel')).toContainText(/"words".*Rows read: [1-3]\./s);
+  await page.getByLabel('Search').fill('bík');
+  await expect(titles(page)).toHaveText(['Fix bike']);
+  await page.getByLabel('Search').fill('oat mil');
+  await expect(titles(page)).toHaveText(['buy milk']);
   await button(page, 'Done 0').click();
   await expect(page.getByText('No to-dos match')).toBeVisible();
 });
@@ -128,11 +115,24 @@ test('adds 10,000 samples with progress, and pages through them', async ({ page 
   await expect(page.getByRole('progressbar')).toBeVisible();
   await expect(button(page, 'All 10,000')).toBeVisible({ timeout: 60_000 });
   await expect(page.getByRole('progressbar')).toBeHidden();
-  await expect(page.getByRole('checkbox').first()).toHaveId('todo-10000');
+  await expect(page.getByText('Sample number 9997')).toBeVisible();
   await button(page, 'Next').click();
   await expect(page.getByText('Page 2 of 400')).toBeVisible();
-  await expect(page.getByRole('checkbox').first()).toHaveId('todo-9975');
+  await expect(page.locator('app-todo-item').nth(2)).toContainText('Sample number 9973');
   await expect(titles(page)).toHaveCount(25);
+
+  // 28 samples have a number that starts so.
+  await page.getByLabel('Search').fill('97');
+  await expect(page.getByText('Page 1', { exact: true })).toBeVisible();
+  await button(page, 'Next').click();
+  await expect(titles(page)).toHaveCount(3);
+  await expect(button(page, 'Next')).toBeDisabled();
+  for (const left of [2, 1, 25]) {
+    await button(page, /^Remove/)
+      .first()
+      .click();
+    await expect(titles(page)).toHaveCount(left);
+  }
 });
 
 test('two tabs stay in step, and an edit outlives a removal in the other', async ({
@@ -150,6 +150,20 @@ test('two tabs stay in step, and an edit outlives a removal in the other', async
   await expect(titles(page)).toHaveText(['Fix both bikes', 'Book dentist', 'buy milk']);
 });
 
+test('an open form does not undo what another tab changed in other fields', async ({
+  page,
+  context,
+}) => {
+  await openWithThree(page);
+  const other = await context.newPage();
+  await other.goto(site.url);
+  await button(page, 'Edit Fix bike').click();
+  await edit(other, 'Fix bike', { Description: 'The rear brake' });
+  await page.getByRole('form', { name: 'Edit to-do' }).getByLabel('Title').fill('Mend bike');
+  await button(page, 'Save').click();
+  await expect(other.locator('app-todo-item').first()).toContainText(/Mend bike.*The rear brake/s);
+});
+
 test('exports, imports after asking, and refuses another file', async ({ page }) => {
   await openWithThree(page);
   const [download] = await Promise.all([
@@ -157,19 +171,19 @@ test('exports, imports after asking, and refuses another file', async ({ page })
     button(page, 'Export').click(),
   ]);
   await add(page, 'After the backup');
-  const choose = async (file) => {
-    const [chooser] = await Promise.all([
-      page.waitForEvent('filechooser'),
-      button(page, 'Import').click(),
-    ]);
-    await chooser.setFiles(file);
-  };
-  page.on('dialog', (dialog) => dialog.accept());
-  await choose('package.json');
-  await expect(page.getByRole('status')).toContainText('some other file');
-  await choose(await download.path());
-  await expect(page.getByRole('status')).toContainText('3 to-dos');
+  await button(page, 'Remove Fix bike').click();
   await expect(titles(page)).toHaveCount(3);
+  page.on('dialog', (dialog) => dialog.accept());
+  await importFile(page, 'package.json');
+  await expect(page.getByRole('status')).toContainText('some other file');
+  await importFile(page, await download.path());
+  await expect(page.getByRole('status')).toContainText('3 to-dos');
+  await expect(titles(page)).toHaveText([
+    'After the backup',
+    'Fix bike',
+    'Book dentist',
+    'buy milk',
+  ]);
 });
 
 test('shows storage use, and asks to persist', async ({ page }) => {

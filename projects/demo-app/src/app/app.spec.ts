@@ -3,6 +3,7 @@ import { provideIndexedDB } from 'ngx-indexed-db';
 import { IndexedDBTestingController, provideIndexedDBTesting } from 'ngx-indexed-db/testing';
 import { App } from './app';
 import { todoDatabase } from './data/todo-database';
+import { idOfCounted } from './data/todo-id';
 
 describe('the to-do app', () => {
   let database: IndexedDBTestingController;
@@ -51,12 +52,11 @@ describe('the to-do app', () => {
     expect((await render()).titles()).toEqual(['Call the Bank']);
     expect(await database.dump('todos')).toEqual([
       {
-        id: 1,
+        id: idOfCounted(1, 'Call the Bank'),
         title: 'Call the Bank',
-        titleKey: 'call the bank',
         description: 'Before noon',
-        status: 'open',
-        due: 'none',
+        done: false,
+        due: null,
         priority: 2,
         tags: [],
       },

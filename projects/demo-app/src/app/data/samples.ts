@@ -1,4 +1,4 @@
-import { Draft, isoDate, NO_DATE, Priority } from './todo';
+import { Draft, isoDate, Priority } from './todo';
 
 const TASKS: [verb: string, things: string[], tag: string][] = [
   ['Buy', ['oat milk', 'light bulbs', 'a birthday card', 'coffee beans', 'stamps'], 'errands'],
@@ -16,7 +16,7 @@ export function sampleDraft(n: number): Draft {
   return {
     title: `${verb} ${things[Math.floor(n / TASKS.length) % things.length]}`,
     description: n % 4 ? '' : `Sample number ${n + 1}`,
-    due: n % 7 < 2 ? NO_DATE : isoDate(new Date(Date.now() + (((n * 13) % 61) - 10) * DAY)),
+    due: n % 7 < 2 ? null : isoDate(new Date(Date.now() + (((n * 13) % 61) - 10) * DAY)),
     priority: (1 + (n % 3)) as Priority,
     tags: n % 11 ? [tag] : [tag, 'someday'],
   };

@@ -1,33 +1,35 @@
-import { connection } from 'ngx-indexed-db';
-import { EMPTY_DRAFT, indexed, Priority, Row, Status } from './todo';
+import { computedIndex, connection, foldText, searchIndex } from 'ngx-indexed-db';
+import { addFields, addIndexes, createStore, makeRowsPlain } from './migrations';
+import { Priority, Todo } from './todo';
+import { newId } from './todo-id';
 
+/** The key of each index. Every index slows every write, so `state` does three jobs. */
 export interface TodoIndexes {
-  status: Status;
-  titleKey: string;
-  due: string;
+  /** Open before done, then by date, with the undated last. It filters, sorts and counts. */
+  state: [done: boolean, undated: boolean, due: string | null];
+  title: string;
   priority: Priority;
   tags: string;
-  statusDue: [Status, string];
 }
 
-interface TodoSchema {
-  todos: { key: number; value: Row; indexes: TodoIndexes };
+/** The stores of the newest version. */
+export interface TodoSchema {
+  todos: { key: string; value: Todo; indexes: TodoIndexes; generated: 'id' };
 }
 
+/** The application's database. */
 export const todoDatabase = connection<TodoSchema>('todos')
-  .upgradeDatabase(1, (_event, db) => {
-    db.createObjectStore('todos', { keyPath: 'id', autoIncrement: true });
-  })
-  // Rows of version 1 have a title and a description, and nothing else.
-  .upgradeDatabase(2, (_event, _db, _tx, migration) => {
-    const todos = migration.store('todos');
-    return todos.updateWhere(todos.query(), (old) =>
-      indexed({ ...EMPTY_DRAFT, ...old, status: 'open' }),
-    );
-  })
-  .upgradeDatabase(3, (_event, _db, tx) => {
-    const todos = tx.objectStore('todos');
-    for (const field of ['status', 'titleKey', 'due', 'priority']) todos.createIndex(field, field);
-    todos.createIndex('tags', 'tags', { multiEntry: true });
-    todos.createIndex('statusDue', ['status', 'due']);
-  });
+  .upgradeDatabase(1, createStore)
+  .upgradeDatabase(2, addFields)
+  .upgradeDatabase(3, addIndexes)
+  .upgradeDatabase(4, makeRowsPlain)
+  .generateKeys('todos', newId)
+  .with(
+    computedIndex(4, 'todos', 'state', ({ done, due }): TodoIndexes['state'] => [
+      done,
+      due === null,
+      due,
+    ]),
+    computedIndex(4, 'todos', 'title', ({ title }) => foldText(title)),
+    searchIndex(4, 'todos', 'words', ({ title, description }) => [title, description]),
+  );

@@ -1,50 +1,40 @@
-export type Status = 'open' | 'done';
-
 /** 1 is the highest, so that an index lists the urgent first. */
 export type Priority = 1 | 2 | 3;
+
+/** The names of the priorities, from the highest down. */
+export const PRIORITIES = ['High', 'Normal', 'Low'] as const;
 
 /** What a person types. */
 export interface Draft {
   title: string;
   description: string;
-  /** `YYYY-MM-DD`, or `NO_DATE`. */
-  due: string;
+  /** `YYYY-MM-DD`, or `null` for no date. */
+  due: string | null;
   priority: Priority;
   tags: string[];
 }
 
+/** A row of the store. It holds nothing for the sake of an index. */
 export interface Todo extends Draft {
-  id: number;
-  /** Text, because IndexedDB cannot index a boolean. */
-  status: Status;
-  /** The title in lower case, for sorting and for a case-blind search. */
-  titleKey: string;
+  id: string;
+  done: boolean;
 }
 
-/** A to-do in the store, which gives a new one its id. */
-export type Row = Omit<Todo, 'id'> & { id?: number };
+/** What a new form shows. */
+export const EMPTY_DRAFT: Draft = { title: '', description: '', due: null, priority: 2, tags: [] };
 
-/** Sorts after every date. With no value at all, the index would leave the to-do out. */
-export const NO_DATE = 'none';
-
-export const EMPTY_DRAFT: Draft = {
-  title: '',
-  description: '',
-  due: NO_DATE,
-  priority: 2,
-  tags: [],
-};
-
-export function fold(text: string): string {
-  // A final sigma is the one letter whose lower case depends on its place.
-  return text.trim().normalize().toLowerCase().replaceAll('ς', 'σ');
+/** Whether a to-do is open, and was due before `today`. */
+export function isOverdue({ done, due }: Pick<Todo, 'done' | 'due'>, today: string): boolean {
+  return !done && due !== null && due < today;
 }
 
-/** A draft with the field that is derived from it. */
-export function indexed<Fields extends Pick<Draft, 'title'>>(
-  draft: Fields,
-): Fields & Pick<Todo, 'titleKey'> {
-  return { ...draft, titleKey: fold(draft.title) };
+/** The fields of `to` whose values are not those of `from`. */
+export function changedFields<Fields extends object>(from: Fields, to: Fields): Partial<Fields> {
+  return Object.fromEntries(
+    Object.entries(to).filter(
+      ([name, value]) => JSON.stringify(value) !== JSON.stringify(from[name as keyof Fields]),
+    ),
+  ) as Partial<Fields>;
 }
 
 /** A local date as `YYYY-MM-DD`. */

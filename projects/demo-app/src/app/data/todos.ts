@@ -1,4 +1,12 @@
-import { computed, DestroyRef, inject, Injectable, linkedSignal, signal } from '@angular/core';
+import {
+  computed,
+  DestroyRef,
+  effect,
+  inject,
+  Injectable,
+  linkedSignal,
+  signal,
+} from '@angular/core';
 import { injectIndexedDB, liveResource, QueryOf } from 'ngx-indexed-db';
 import {
   BackupProgress,
@@ -6,15 +14,16 @@ import {
   importDatabase,
   ImportResult,
 } from 'ngx-indexed-db/storage';
-import { combineLatest, concatMap, map, Observable, range } from 'rxjs';
+import { concatMap, map, NEVER, Observable, range, switchMap, timer } from 'rxjs';
 import { sampleDraft } from './samples';
-import { Draft, indexed, isoDate, Row, Status, Todo } from './todo';
+import { changedFields, Draft, isoDate, isOverdue, Todo } from './todo';
 import { todoDatabase } from './todo-database';
-import { Chain, chainFor, DEFAULT_VIEW, Filter, FILTERS, View } from './view';
+import { Chain, chainFor, DEFAULT_VIEW, Filter, View } from './view';
 
 export const PAGE_SIZE = 25;
 export const SAMPLE_COUNT = 10_000;
 const SAMPLE_BATCH = 500;
+const EXPLAIN_DELAY = 250;
 
 /** The application's one door to the database. Nothing here reloads: the queries are live. */
 @Injectable({ providedIn: 'root' })
@@ -26,56 +35,70 @@ export class Todos {
   readonly today = signal(isoDate(new Date()));
   readonly view = signal(DEFAULT_VIEW);
 
-  readonly total = liveResource(() => this.#store.watchCount());
+  readonly #states = liveResource(() =>
+    this.#store.watchCountByKey(this.#store.query().$index('state')),
+  );
 
-  readonly #tag = computed(() => this.view().tag);
-  readonly #search = computed(() => this.view().search);
-
-  /** How many to-dos each filter would show, under the current tag and search. */
-  readonly counts = liveResource(() => {
-    const count = (filter: Filter): [Filter, Observable<number>] => [
-      filter,
-      this.#store.watchCount(
-        this.#chain({ filter, tag: this.#tag(), search: this.#search(), sort: 'newest' }).query,
-      ),
-    ];
-    return combineLatest(
-      Object.fromEntries(FILTERS.map(count)) as Record<Filter, Observable<number>>,
-    );
+  /**
+   * How many to-dos of the whole list each filter has. Counting under the search as well would list
+   * every match on each keystroke, where the list itself needs one page of them.
+   */
+  readonly counts = computed((): Record<Filter, number> | undefined => {
+    if (!this.#states.hasValue()) return undefined;
+    const counts = { all: 0, open: 0, done: 0, overdue: 0 };
+    for (const { key, count } of this.#states.value()) {
+      const [done, , due] = key;
+      counts.all += count;
+      counts[done ? 'done' : 'open'] += count;
+      if (isOverdue({ done, due }, this.today())) counts.overdue += count;
+    }
+    return counts;
   });
 
-  readonly #matching = computed(() =>
-    this.counts.hasValue() ? this.counts.value()[this.view().filter] : 0,
+  /** Every tag in use, with the number of its to-dos. */
+  readonly tags = liveResource(() =>
+    this.#store.watchCountByKey(this.#store.query().$index('tags')),
   );
-  readonly pages = computed(() => Math.max(1, Math.ceil(this.#matching() / PAGE_SIZE)));
-  /** From 0. Another view starts at the top. */
-  readonly #wantedPage = linkedSignal({ source: this.view, computation: () => 0 });
-  readonly page = computed(() => Math.min(this.#wantedPage(), this.pages() - 1));
 
-  /** The query behind the list. */
+  /** The number of pages, where the counts tell it. */
+  readonly pages = computed(() => {
+    const { filter, tag, search } = this.view();
+    const count = tag || search ? undefined : this.counts()?.[filter];
+    return count === undefined ? undefined : Math.max(1, Math.ceil(count / PAGE_SIZE));
+  });
+  readonly #page = linkedSignal({ source: this.view, computation: () => 0 });
+  /** From 0. Another view starts at the top. */
+  readonly page = this.#page.asReadonly();
+
+  /** The query behind the list. It asks for one row more than a page, to learn if there is a next. */
   readonly chain = computed((): Chain => {
-    const { query, code } = this.#chain(this.view());
+    const { query, code } = chainFor(this.#store.query(), this.view(), this.today());
     const offset = this.page() * PAGE_SIZE;
     return {
-      query: query.$offset(offset).$limit(PAGE_SIZE),
-      code: [...code, `.$offset(${offset}).$limit(${PAGE_SIZE})`],
+      query: query.$offset(offset).$limit(PAGE_SIZE + 1),
+      code: [...code, `.$offset(${offset}).$limit(${PAGE_SIZE + 1})`],
     };
   });
 
-  readonly list = liveResource(
-    () => this.#store.watchAll(this.chain().query) as Observable<Todo[]>,
-  );
+  readonly list = liveResource(() => this.#store.watchAll(this.chain().query));
+  readonly #found = computed(() => (this.list.hasValue() ? this.list.value() : undefined));
+  readonly rows = computed(() => this.#found()?.slice(0, PAGE_SIZE));
+  readonly hasNextPage = computed(() => !!this.#found()?.[PAGE_SIZE]);
 
-  /** Every tag in use. */
-  readonly tags = liveResource(
-    () =>
-      this.#store
-        .watchCountByKey(this.#store.query().$index('tags'))
-        .pipe(map((counts) => counts.map(({ key }) => key))),
-    { defaultValue: [] },
-  );
+  /** How the list's query is answered. That runs it again, so it waits until the list is at rest. */
+  readonly explanation = liveResource(() => {
+    const { query } = this.chain();
+    return this.#found() && !this.list.isLoading()
+      ? timer(EXPLAIN_DELAY).pipe(switchMap(() => this.#store.explain(query)))
+      : NEVER;
+  });
 
   constructor() {
+    effect(() => {
+      // The last row of the last page has gone, or many rows have.
+      if (this.list.isLoading() || this.#found()?.length !== 0) return;
+      this.turnTo(Math.min(this.page(), this.pages() ?? Infinity) - 1);
+    });
     const clock = setInterval(() => {
       this.today.set(isoDate(new Date()));
     }, 60_000);
@@ -89,37 +112,41 @@ export class Todos {
   }
 
   turnTo(page: number): void {
-    this.#wantedPage.set(Math.max(0, Math.min(page, this.pages() - 1)));
+    this.#page.set(Math.max(0, page));
   }
 
-  add(draft: Draft): Observable<number> {
-    return this.#store.insert(toRow(draft, 'open'));
+  add(draft: Draft): Observable<string> {
+    return this.#store.insert({ ...draft, done: false });
   }
 
-  /** If another tab removed the to-do meanwhile, this brings it back: what was typed is not lost. */
-  edit(todo: Todo, draft: Draft): Observable<number> {
+  /**
+   * Writes only the fields that were changed, as another tab or device may have changed the others
+   * while the form was open. If it removed the to-do, this brings it back: what was typed is not lost.
+   */
+  edit(todo: Todo, draft: Draft): Observable<string> {
+    const changes = changedFields(todo, draft);
     return this.#db.openStore('todos', (todos) =>
       todos
         .find(todo.id)
-        .pipe(concatMap((stored) => todos.upsert({ ...(stored ?? todo), ...indexed(draft) }))),
+        .pipe(concatMap((stored) => todos.upsert({ ...(stored ?? todo), ...changes }))),
     );
   }
 
-  setStatus(id: number, status: Status): Observable<unknown> {
-    return this.#store.update(id, { status });
+  setDone(id: string, done: boolean): Observable<unknown> {
+    return this.#store.update(id, { done });
   }
 
   /** Emits what was removed, for `restore`. */
-  remove(id: number): Observable<Row[]> {
+  remove(id: string): Observable<Todo[]> {
     return this.#take(this.#store.query().$eq(id));
   }
 
   /** Emits what was removed, for `restore`. */
-  clearDone(): Observable<Row[]> {
-    return this.#take(this.#store.query().$index('status').$eq('done'));
+  clearDone(): Observable<Todo[]> {
+    return this.#take(this.#store.query().$index('state').$startsWith([true]));
   }
 
-  restore(rows: readonly Row[]): Observable<unknown> {
+  restore(rows: readonly Todo[]): Observable<unknown> {
     return this.#store.upsert(rows);
   }
 
@@ -128,9 +155,7 @@ export class Todos {
     return range(0, SAMPLE_COUNT / SAMPLE_BATCH).pipe(
       concatMap((batch) => {
         const numbers = Array.from({ length: SAMPLE_BATCH }, (_, i) => batch * SAMPLE_BATCH + i);
-        return this.#store.insert(
-          numbers.map((n) => toRow(sampleDraft(n), n % 8 === 3 ? 'done' : 'open')),
-        );
+        return this.#store.insert(numbers.map((n) => ({ ...sampleDraft(n), done: n % 8 === 3 })));
       }),
       map((_keys, batch) => ((batch + 1) * SAMPLE_BATCH) / SAMPLE_COUNT),
     );
@@ -140,25 +165,17 @@ export class Todos {
     return exportDatabase(this.#db, { onProgress });
   }
 
-  /** Replaces the list, because ids are counted up: a merge would overwrite unrelated to-dos. */
+  /** Merges: the backup's to-dos go back to how they were, and all others stay. */
   import(file: Blob, onProgress: (progress: BackupProgress) => void): Observable<ImportResult> {
-    return importDatabase(this.#db, file, { mode: 'replace', onProgress });
-  }
-
-  #chain(view: View): Chain {
-    return chainFor(this.#store.query(), view, this.today());
+    return importDatabase(this.#db, file, { onProgress });
   }
 
   /** Reads and deletes in one transaction, so that undo gets exactly the rows that went. */
-  #take(query: QueryOf<Row>): Observable<Row[]> {
+  #take(query: QueryOf<Todo>): Observable<Todo[]> {
     return this.#db.openStore('todos', (todos) => {
       const rows = todos.getAll(query);
       todos.deleteWhere(query);
       return rows;
     });
   }
-}
-
-function toRow(draft: Draft, status: Status): Row {
-  return { ...indexed(draft), status };
 }

@@ -1,5 +1,5 @@
-import { Query, QueryOf } from 'ngx-indexed-db';
-import { fold, Row } from './todo';
+import { Query } from 'ngx-indexed-db';
+import { Todo } from './todo';
 import { TodoIndexes } from './todo-database';
 
 export const FILTERS = ['all', 'open', 'done', 'overdue'] as const;
@@ -7,9 +7,9 @@ export type Filter = (typeof FILTERS)[number];
 
 export const SORTS = {
   newest: 'Newest',
-  due: 'Due date',
+  state: 'Due date',
   priority: 'Priority',
-  titleKey: 'A to Z',
+  title: 'A to Z',
 };
 export type Sort = keyof typeof SORTS;
 
@@ -23,36 +23,46 @@ export interface View {
 
 export const DEFAULT_VIEW: View = { filter: 'all', tag: '', search: '', sort: 'newest' };
 
-export type TodoQuery = Query<Row, number | string | TodoIndexes['statusDue'], TodoIndexes>;
+type TodoQuery = Query<Todo, string, TodoIndexes>;
 
 /** A query, and the code that builds it, for the panel that shows it. */
 export interface Chain {
-  readonly query: TodoQuery;
+  readonly query: Query<Todo, unknown, TodoIndexes>;
   readonly code: string[];
 }
 
-/** The sort order picks the index to walk, and each condition is an `$and` on an index of its own. */
-export function chainFor(empty: TodoQuery, view: View, today: string): Chain {
-  const { filter, tag, sort } = view;
-  const search = fold(view.search);
-  let query: TodoQuery = sort === 'newest' ? empty.$desc() : empty.$index(sort);
+/** The sort order picks the index to walk, and a condition on another index is an `$and`. */
+export function chainFor(q: TodoQuery, view: View, today: string): Chain {
+  const { filter, tag, search, sort } = view;
+  let query: Chain['query'] = sort === 'newest' ? q.$desc() : q.$index(sort);
   const code = [sort === 'newest' ? '.$desc()' : `.$index(${quote(sort)})`];
-  const and = (condition: QueryOf<Row>, index: keyof TodoIndexes, ...steps: string[]): void => {
-    query = query.$and(condition);
-    code.push(`.$and(q.$index(${quote(index)})${steps.map((step) => `\n${step}`).join('')})`);
-  };
 
-  if (filter === 'overdue') {
-    const overdue = empty.$index('statusDue').$startsWith(['open']).$lt(['open', today]);
-    and(overdue, 'statusDue', '.$startsWith(["open"])', `.$lt(["open", ${quote(today)}])`);
-  } else if (filter !== 'all') {
-    and(empty.$index('status').$eq(filter), 'status', `.$eq(${quote(filter)})`);
+  if (filter !== 'all') {
+    const state = stateChain(q, filter, today);
+    query = sort === 'state' ? state.query : query.$and(state.query);
+    if (sort === 'state') code.push(...state.code);
+    else code.push(`.$and(q.$index("state")\n${state.code.join('\n')})`);
   }
-  if (tag) and(empty.$index('tags').$eq(tag), 'tags', `.$eq(${quote(tag)})`);
+  if (tag) {
+    query = query.$and(q.$index('tags').$eq(tag));
+    code.push(`.$and(q.$index("tags")\n.$eq(${quote(tag)}))`);
+  }
   if (search) {
-    and(empty.$index('titleKey').$startsWith(search), 'titleKey', `.$startsWith(${quote(search)})`);
+    query = query.$search('words', search);
+    code.push(`.$search("words", ${quote(search)})`);
   }
   return { query, code };
+}
+
+function stateChain(q: TodoQuery, filter: Exclude<Filter, 'all'>, today: string): Chain {
+  const done = filter === 'done';
+  const query = q.$index('state').$startsWith([done]);
+  const code = [`.$startsWith([${done}])`];
+  if (filter !== 'overdue') return { query, code };
+  return {
+    query: query.$lt([false, false, today]),
+    code: [...code, `.$lt([false, false, ${quote(today)}])`],
+  };
 }
 
 function quote(text: string): string {

@@ -79,12 +79,11 @@ export class DataPanel {
     const file = picker.files?.item(0);
     // Without this, choosing the same file again would fire no event.
     picker.value = '';
-    const empty = this.#todos.total.hasValue() && !this.#todos.total.value();
-    if (!file || !(empty || confirm(`Replace all your to-dos with those in “${file.name}”?`))) {
-      return;
-    }
+    if (!file) return;
+    const question = `Import “${file.name}”? To-dos that you have changed since go back to how the backup has them.`;
+    if (this.#todos.counts()?.all !== 0 && !confirm(question)) return;
     this.#start('Importing', this.#todos.import(file, this.#onProgress), ({ rows }) => ({
-      text: `Replaced your list with ${todoCount(rows)}.`,
+      text: `Imported ${todoCount(rows)}.`,
     }));
   }
 

@@ -1,5 +1,5 @@
 import { DecimalPipe } from '@angular/common';
-import { ChangeDetectionStrategy, Component, computed, inject, signal } from '@angular/core';
+import { ChangeDetectionStrategy, Component, inject, signal } from '@angular/core';
 import { liveResource } from 'ngx-indexed-db';
 import { requestPersistence, storageInfo } from 'ngx-indexed-db/storage';
 import { Todos } from '../data/todos';
@@ -42,11 +42,10 @@ export class StoragePanel {
   readonly #todos = inject(Todos);
   readonly #notices = inject(Notices);
   readonly #granted = signal(false);
-  readonly #counts = computed(() => this.#todos.counts.hasValue() && this.#todos.counts.value());
 
   protected readonly info = liveResource(() => {
     // Reading these makes the resource ask again when they change.
-    this.#counts();
+    this.#todos.counts();
     this.#granted();
     return storageInfo();
   });

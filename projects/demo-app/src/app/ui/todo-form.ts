@@ -9,7 +9,7 @@ import {
   viewChild,
 } from '@angular/core';
 import { finalize, Observable } from 'rxjs';
-import { Draft, EMPTY_DRAFT, NO_DATE, Priority } from '../data/todo';
+import { Draft, EMPTY_DRAFT, PRIORITIES, Priority } from '../data/todo';
 import { explain } from './problems';
 
 /** Adds a to-do, or edits `initial`. The fields are cleared only after the commit. */
@@ -25,7 +25,7 @@ export class TodoForm {
   readonly closed = output();
 
   protected readonly empty = EMPTY_DRAFT;
-  protected readonly noDate = NO_DATE;
+  protected readonly priorities = PRIORITIES;
   protected readonly error = signal('');
   private readonly titleField = viewChild.required<ElementRef<HTMLInputElement>>('title');
   /** What is on its way to the database, so that a second Enter does not add it twice. */
@@ -75,7 +75,7 @@ function read(form: HTMLFormElement): Draft {
   return {
     title: field('title'),
     description: field('description'),
-    due: field('due') || NO_DATE,
+    due: field('due') || null,
     priority: Number(field('priority')) as Priority,
     tags: [
       ...new Set(

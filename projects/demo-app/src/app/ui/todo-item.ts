@@ -10,7 +10,7 @@ import {
   viewChild,
 } from '@angular/core';
 import { tap } from 'rxjs';
-import { NO_DATE, Todo } from '../data/todo';
+import { isOverdue, Todo } from '../data/todo';
 import { Todos } from '../data/todos';
 import { Notices } from './notices';
 
@@ -19,7 +19,7 @@ import { Notices } from './notices';
   selector: 'app-todo-item',
   imports: [DatePipe],
   changeDetection: ChangeDetectionStrategy.OnPush,
-  host: { '[class.done]': "todo().status === 'done'" },
+  host: { '[class.done]': 'todo().done' },
   templateUrl: './todo-item.html',
   styleUrl: './todo-item.css',
 })
@@ -28,10 +28,7 @@ export class TodoItem {
   readonly edit = output();
 
   protected readonly todos = inject(Todos);
-  protected readonly noDate = NO_DATE;
-  protected readonly overdue = computed(
-    () => this.todo().status === 'open' && this.todo().due < this.todos.today(),
-  );
+  protected readonly overdue = computed(() => isOverdue(this.todo(), this.todos.today()));
   private readonly checkbox = viewChild.required<ElementRef<HTMLInputElement>>('checkbox');
   readonly #notices = inject(Notices);
 
@@ -40,10 +37,8 @@ export class TodoItem {
   }
 
   protected toggle(checkbox: HTMLInputElement): void {
-    const change = this.todos.setStatus(this.todo().id, checkbox.checked ? 'done' : 'open');
-    this.#notices.run(
-      change.pipe(tap({ error: () => (checkbox.checked = this.todo().status === 'done') })),
-    );
+    const change = this.todos.setDone(this.todo().id, checkbox.checked);
+    this.#notices.run(change.pipe(tap({ error: () => (checkbox.checked = this.todo().done) })));
   }
 
   protected remove(): void {

@@ -23,6 +23,7 @@ import { TodoItem } from './todo-item';
   selector: 'app-todo-list',
   imports: [TodoForm, TodoItem],
   changeDetection: ChangeDetectionStrategy.OnPush,
+  host: { '[attr.aria-busy]': 'todos.list.isLoading()' },
   templateUrl: './todo-list.html',
   styleUrl: './todo-list.css',
 })
@@ -35,7 +36,7 @@ export class TodoList {
   /** A row that is being edited stays, as it was, whatever another tab does to it. */
   protected readonly rows = computed(() => {
     const edited = this.editing();
-    const rows = this.todos.list.hasValue() ? this.todos.list.value() : undefined;
+    const rows = this.todos.rows();
     return !edited || rows?.some(({ id }) => id === edited.id) ? rows : [edited, ...(rows ?? [])];
   });
   protected readonly filtered = computed(() => {

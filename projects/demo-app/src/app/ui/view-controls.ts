@@ -18,7 +18,8 @@ export class ViewControls {
   /** The chosen tag stays in the list after its last to-do has gone. */
   protected readonly tags = computed(() => {
     const used = this.todos.tags.hasValue() ? this.todos.tags.value() : [];
-    return [...new Set([...used, this.todos.view().tag])].filter(Boolean);
+    const { tag } = this.todos.view();
+    return !tag || used.some(({ key }) => key === tag) ? used : [...used, { key: tag, count: 0 }];
   });
 
   protected sortBy(sort: string): void {
