@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 import { ROOT } from './run.js';
 
 /** In bytes, for an application with no feature. It guards against growth. */
-const LIMIT = 29_500;
+const LIMIT = 30_500;
 
 const BASE =
   "export { connection, injectIndexedDB, liveResource, provideIndexedDB } from 'ngx-indexed-db';";
@@ -14,6 +14,7 @@ const PARTS = {
   beforeWrite: ['ngx-indexed-db', 'beforeWrite hook'],
   onWrite: ['ngx-indexed-db', 'onWrite hook'],
   computedIndex: ['ngx-indexed-db', '$ngxKeys'],
+  droppedIndex: ['ngx-indexed-db', 'Give it a version above'],
   foldText: ['ngx-indexed-db', 'NFKD'],
   searchIndex: ['ngx-indexed-db', 'Extended_Pictographic'],
   openDatabase: ['ngx-indexed-db', 'reportError'],

@@ -189,8 +189,9 @@ function innerSpec(step: string, query: unknown): QuerySpec {
 function merged(branches: readonly QuerySpec[]): QuerySpec[] {
   const keys = new Map<string | undefined, Key[]>();
   const rest = branches.filter(({ index, ranges, parts, filtered, choices, needsFeature }) => {
-    if (parts > 1 || filtered || needsFeature || choices.length || !ranges.every(isOneKey))
+    if (parts > 1 || filtered || needsFeature || choices.length || !ranges.every(isOneKey)) {
       return true;
+    }
     const list = keys.get(index) ?? [];
     for (const range of ranges) list.push(range.lower!);
     keys.set(index, list);

@@ -155,7 +155,8 @@ export class Transaction implements TaskQueue {
     const { objectStoreNames: names, mode } = this.native;
     store ??= names.length === 1 && mode !== 'versionchange' ? names[0] : undefined;
     // Work on no store in particular runs under the empty name.
-    return toError(error, { database: this.environment.database, store: store || undefined });
+    if (store === '') store = undefined;
+    return toError(error, { database: this.environment.database, store });
   }
 
   #abort(): boolean {

@@ -13,7 +13,10 @@ import { attach, isReserved, keyPathOf, READING, slotsOf } from './reserved-fiel
 import { translatorFor } from './translator';
 
 /** Steps read rows without the reserved field, and write them without it. */
-const STEP_RULES: TranslatingRules = { codec: READING, translator: translatorFor([]) };
+const STEP_RULES: TranslatingRules = {
+  codec: READING,
+  translator: /* @__PURE__ */ translatorFor([]),
+};
 
 /** Brings the browser's indexes, and the rows' reserved fields, in line with the declarations. */
 export const indexUpgrader: Upgrader = {

@@ -15,6 +15,7 @@ const BLOCKS =
   '[\\u0e00-\\u109f\\u1780-\\u17ff\\u1950-\\u19ff\\u1a20-\\u1aaf\\u1b00-\\u1b7f\\u3000-\\u312f\\u31a0-\\u31ff' +
   '\\u3400-\\ua4cf\\ua980-\\ua9ff\\uaa60-\\uaadf\\uf900-\\ufaff\\u{1b000}-\\u{1b16f}\\u{20000}-\\u{3ffff}]';
 
+// eslint-disable-next-line no-misleading-character-class -- the ends of two ranges are no pair
 const UNSPACED = /* @__PURE__ */ new RegExp(BLOCKS, 'u');
 const CHANGE_OF_SCRIPT = /* @__PURE__ */ new RegExp(
   /* @__PURE__ */ '(?<=#)(?!#)|(?<!#)(?=#)'.replaceAll('#', BLOCKS),
