@@ -63,7 +63,6 @@ export async function runInBrowser(browser, files, options) {
       server.on('request', async (request, response) => {
         const path = new URL(request.url, 'http://localhost').pathname;
         const body = await text(request);
-        if (path === '/progress') console.error(`${browser}: ${body}`);
         if (path === '/failed') reject(new Error(body));
         if (path === '/done')
           resolve({ agent: request.headers['user-agent'], measurements: JSON.parse(body) });

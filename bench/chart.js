@@ -14,7 +14,7 @@ const x = (ratio) => (400 + Math.log2(Math.min(Math.max(ratio, 0.45), 64)) * 62)
  * @returns {string} an SVG of each speed-up, on a logarithmic scale
  */
 export function chart(browser, measurements) {
-  const rows = summarise(measurements, 'comparison').filter(
+  const rows = summarise(measurements, 'basics').filter(
     ({ figures }) => !Number.isNaN(figures.ours.spread),
   );
   const bottom = TOP + rows.length * ROW;

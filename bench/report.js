@@ -2,12 +2,76 @@
 /** @typedef {{ median: number, spread: number }} Figure */
 /** @typedef {{ title: string, unit: string, figures: Record<string, Figure> }} Row */
 
-const COLUMNS = {
-  ours: 'This library',
-  Dexie: 'Dexie',
-  idb: 'idb',
-  registry: 'Registry namesake',
-  native: 'Native',
+/**
+ * @typedef {object} Table
+ * @property {string} heading
+ * @property {string[]} columns
+ * @property {Record<string, (row: Row) => string>} [ratios] Further columns, by their heading.
+ */
+
+const LABELS = { ours: 'This library', registry: 'Registry namesake', native: 'Native' };
+
+/** @type {(a: string, b: string, show: (ratio: number) => string) => (row: Row) => string} */
+const ratio =
+  (a, b, show) =>
+  ({ figures }) =>
+    figures[a] && figures[b]?.median > 0.1 ? show(figures[a].median / figures[b].median) : '';
+
+/** @type {(a: string, b: string) => (row: Row) => string} */
+const percent = (a, b) => ratio(a, b, (value) => `${Math.round(100 * value)}%`);
+
+/** @type {(a: string, b: string) => (row: Row) => string} */
+const factor = (a, b) => ratio(a, b, (value) => value.toFixed(1));
+
+/** @type {(heading: string, a: string, b: string) => Table} */
+const pair = (heading, a, b) => ({ heading, columns: [a, b], ratios: { Ratio: factor(b, a) } });
+
+const AGAINST_DEXIE = { 'Time against Dexie': percent('ours', 'Dexie') };
+const AGAINST_NATIVE = { 'Time against native': percent('ours', 'native') };
+
+/**
+ * What `--only` selects from, and the tables of each.
+ * @type {Record<string, Record<string, Table>>}
+ */
+export const GROUPS = {
+  basics: {
+    basics: {
+      heading: 'Work',
+      columns: ['ours', 'Dexie', 'idb', 'registry', 'native'],
+      ratios: {
+        'Against the faster peer': (row) =>
+          row.unit === 'ms' && row.figures.ours ? `${speedUp(row, 'ours').toFixed(2)}x` : '',
+        'Time against native': (row) => (row.unit === 'ms' ? percent('ours', 'native')(row) : ''),
+      },
+    },
+  },
+  planner: {
+    planner: {
+      heading: 'Query on 50,000 rows',
+      columns: ['ours', 'Dexie', 'native'],
+      ratios: {
+        ...AGAINST_DEXIE,
+        ...AGAINST_NATIVE,
+        'Time against 5,000 rows': percent('ours', 'tenth'),
+      },
+    },
+  },
+  hooks: { hooks: { heading: 'Work', columns: ['ours', 'native'], ratios: AGAINST_NATIVE } },
+  tabs: { tabs: { heading: 'Work', columns: ['ours', 'Dexie'], ratios: AGAINST_DEXIE } },
+  pages: { pages: pair('A page of 50', 'First page', 'At row 40,000') },
+  scale: { scale: pair('Work', '13,500 rows', '135,000 rows') },
+  computed: {
+    computed: {
+      heading: 'Work',
+      columns: ['Computed', 'Kept by hand'],
+      ratios: { 'Time against by hand': percent('Computed', 'Kept by hand') },
+    },
+    building: pair('In an upgrade', '10,000 rows', '100,000 rows'),
+  },
+  search: {
+    searching: { heading: 'The first 25 rows', columns: ['ours', 'MiniSearch', 'FlexSearch'] },
+    indexing: { heading: 'Writing', columns: ['No index', 'ours', 'FlexSearch'] },
+  },
 };
 
 /**
@@ -56,65 +120,26 @@ function cell(figure) {
 }
 
 /**
- * @param {string[]} head
- * @param {string[][]} rows
- */
-function markdown(head, rows) {
-  const rule = head.map((_, i) => (i ? '--:' : '---'));
-  return rows.length
-    ? [head, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')
-    : '';
-}
-
-/**
+ * @param {string} group
  * @param {Measurement[]} measurements
- * @returns {string} one browser's results as Markdown
+ * @returns {string} a group's results in one browser, as Markdown
  */
-export function tables(measurements) {
-  const label = ({ title, unit }) => (unit === 'ms' ? title : `${title} (${unit})`);
-  const comparison = markdown(
-    ['Work', ...Object.values(COLUMNS), 'Against the faster peer', 'Time against native'],
-    summarise(measurements, 'comparison').map((row) => [
-      label(row),
-      ...Object.keys(COLUMNS).map((side) => cell(row.figures[side])),
-      ...(row.unit === 'ms'
-        ? [
-            `${speedUp(row, 'ours').toFixed(2)}x`,
-            `${Math.round((100 * row.figures.ours.median) / row.figures.native?.median)}%`,
-          ]
-        : ['', '']),
-    ]),
-  );
-  const contests = Object.entries({
-    queries: 'Query on 50,000 rows',
-    writes: 'Hooks and large commits',
-  }).map(([table, heading]) =>
-    markdown(
-      [heading, COLUMNS.ours, 'Dexie', 'Native', 'Time against Dexie', 'Time against native'],
-      summarise(measurements, table).map(({ title, figures }) => [
-        title,
-        ...['ours', 'Dexie', 'native'].map((side) => cell(figures[side])),
-        ...['Dexie', 'native'].map((side) =>
-          figures[side]?.median > 0.1
-            ? `${Math.round((100 * figures.ours.median) / figures[side].median)}%`
-            : '',
-        ),
-      ]),
-    ),
-  );
-  const pairs = Object.entries({
-    growth: 'The same answer from ten times the rows',
-    pages: 'A page of 50',
-    scale: 'At ten times the rows',
-  }).map(([table, heading]) => {
-    const rows = summarise(measurements, table);
-    return markdown(
-      [heading, ...Object.keys(rows[0]?.figures ?? {}), 'Ratio'],
-      rows.map((row) => {
-        const [a, b] = Object.values(row.figures);
-        return [label(row), cell(a), cell(b), (b.median / a.median).toFixed(1)];
-      }),
-    );
-  });
-  return [comparison, ...contests, ...pairs].filter(Boolean).join('\n\n');
+export function tables(group, measurements) {
+  return Object.entries(GROUPS[group])
+    .map(([table, { heading, columns, ratios = {} }]) => {
+      const head = [
+        heading,
+        ...columns.map((each) => LABELS[each] ?? each),
+        ...Object.keys(ratios),
+      ];
+      const rows = summarise(measurements, table).map((row) => [
+        row.unit === 'ms' ? row.title : `${row.title} (${row.unit})`,
+        ...columns.map((column) => cell(row.figures[column])),
+        ...Object.values(ratios).map((show) => show(row)),
+      ]);
+      return [head, head.map((_, i) => (i ? '--:' : '---')), ...rows]
+        .map((cells) => `| ${cells.join(' | ')} |`)
+        .join('\n');
+    })
+    .join('\n\n');
 }

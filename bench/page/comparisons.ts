@@ -1,6 +1,8 @@
 import {
   canMeasureHeap,
   check,
+  createDatabase,
+  deleteDatabase,
   every,
   longestBlock,
   pause,
@@ -9,10 +11,24 @@ import {
   stored,
   timed,
 } from './measure';
-import { City, Side } from './side';
+import { isWanted, noteIn, options, roundsOf, sampler } from './session';
+import { City, OpenSide, Side } from './side';
+import { openDexie } from './sides/dexie';
+import { openIdb } from './sides/idb';
+import { openNative } from './sides/native';
+import { openOurs } from './sides/ours';
+import { openRegistry } from './sides/registry';
+
+const SIDES = Object.entries<OpenSide>({
+  ours: openOurs,
+  Dexie: openDexie,
+  idb: openIdb,
+  registry: openRegistry,
+  native: openNative,
+}).filter(([name]) => new RegExp(options.get('sides') ?? '', 'i').test(name));
 
 /** One piece of work that every side does. */
-export interface Comparison {
+interface Comparison {
   readonly title: string;
   readonly unit?: 'MB';
   /** What the database holds. With none, each turn gets a new, empty one. */
@@ -22,8 +38,37 @@ export interface Comparison {
   run(side: Side, database: string): Promise<number>;
 }
 
-/** `sample(n)` gives n cities, spread evenly over the data. */
-export function comparisons(sample: (count: number) => City[]): Comparison[] {
+/** Everyday reads and writes, by every library in turn. */
+export async function measureBasics(): Promise<void> {
+  // Sides that only read share one database, so that none has a luckier layout on disk.
+  const filled = new Map<number, string>();
+  const databaseWith = async (rows: City[]): Promise<string> => {
+    const name = filled.get(rows.length) ?? (await createDatabase(rows));
+    filled.set(rows.length, name);
+    return name;
+  };
+
+  for (const comparison of comparisons(await sampler()).filter(({ title }) => isWanted(title))) {
+    const { title, rows, unit } = comparison;
+    const rounds = roundsOf(comparison.rounds);
+    // Round -1 warms up.
+    for (let round = rounds > 1 ? -1 : 0; round < rounds; round++) {
+      for (let turn = 1; turn <= SIDES.length; turn++) {
+        const [column, open] = SIDES[(round + turn) % SIDES.length];
+        const database = await (rows ? databaseWith(rows) : createDatabase([]));
+        const side = await open(database);
+        await side.get(0);
+        await settle();
+        const value = await comparison.run(side, database);
+        if (round >= 0) noteIn('basics')(title, column, value, unit);
+        side.close();
+        if (!rows) await deleteDatabase(database);
+      }
+    }
+  }
+}
+
+function comparisons(sample: (count: number) => City[]): Comparison[] {
   const many = sample(50_000);
   const few = sample(1000);
   const countries = ['AT', 'BR', 'CH', 'GB', 'IN', 'JP', 'NL', 'PL'];

@@ -1,9 +1,8 @@
-import { settle, timed } from './measure';
-
-export type Note = (title: string, column: string, value: number) => void;
+import { median, settle, timed } from './measure';
+import { isWanted, Note } from './session';
 
 /** Ways to do one piece of work, by side. A side with several ways is judged by its best. */
-export type Ways<T> = Partial<Record<'ours' | 'Dexie' | 'native', (() => Promise<T>)[]>>;
+export type Ways<T> = Record<string, (() => Promise<T>)[]>;
 
 /** A way that takes this many times as long as its side's best in the warm-up is dropped. */
 const HOPELESS = 3;
@@ -16,10 +15,10 @@ export async function contest<T>(
   rounds: number,
   note: Note,
 ): Promise<void> {
+  if (!isWanted(title)) return;
   let runs = Object.entries(ways).flatMap(([side, list]) =>
     list.map((way) => ({ side, way, times: [] as number[] })),
   );
-  const median = (times: number[]): number => [...times].sort((a, b) => a - b)[times.length >> 1];
   const best = (side: string): (typeof runs)[number] =>
     runs
       .filter((run) => run.side === side)

@@ -1,14 +1,18 @@
 import { connection, onWrite, openDatabase } from 'ngx-indexed-db';
 import { lastValueFrom as run } from 'rxjs';
-import { contest, Note } from './contest';
+import { contest } from './contest';
 import { deleteDatabase } from './measure';
+import { noteIn, roundsOf, sampler } from './session';
 import { City, createSchema, STORE, VERSION } from './side';
 import { answer } from './sides/native';
 
 const LOG = 'log';
 
 /** Writes that each log how the population changed, by a hook and by hand. */
-export async function measureHooks(cities: City[], rounds: number, note: Note): Promise<void> {
+export async function measureHooks(): Promise<void> {
+  const cities = (await sampler())(1000);
+  const rounds = roundsOf(21);
+  const note = noteIn('hooks');
   const growth = (before?: City, after?: City): number =>
     (after?.population ?? 0) - (before?.population ?? 0);
   const db = openDatabase(

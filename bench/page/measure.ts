@@ -21,6 +21,13 @@ export async function timed<T>(work: () => Promise<T>): Promise<[ms: number, res
   return [performance.now() - start, result];
 }
 
+/** The value that a share of all values lie below. */
+export function quantile(values: readonly number[], share: number): number {
+  return [...values].sort((a, b) => a - b)[Math.round((values.length - 1) * share)];
+}
+
+export const median = (values: readonly number[]): number => quantile(values, 0.5);
+
 /** The longest time for which `work` kept a timer from running, in ms. */
 export async function longestBlock(work: () => Promise<unknown>): Promise<number> {
   let last = performance.now();
@@ -59,6 +66,12 @@ export function every(nth: number, call: () => void): () => void {
   return () => {
     if (calls++ % nth === 0) call();
   };
+}
+
+export function expectSame(actual: unknown, expected: unknown): void {
+  const [found, wanted] = [actual, expected].map((value) => JSON.stringify(value));
+  if (found === wanted) return;
+  throw new Error(`Wrong answer: ${found.slice(0, 200)}, not ${wanted.slice(0, 200)}.`);
 }
 
 export function check(

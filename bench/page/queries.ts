@@ -1,8 +1,9 @@
 import { Dexie } from 'dexie';
 import { connection, openDatabase, QueryOf } from 'ngx-indexed-db';
 import { lastValueFrom as run } from 'rxjs';
-import { contest, Note, Ways } from './contest';
-import { check, deleteDatabase } from './measure';
+import { contest, Ways } from './contest';
+import { check, deleteDatabase, expectSame } from './measure';
+import { Note, noteIn, roundsOf, sampler } from './session';
 import { City, createSchema, STORE, VERSION } from './side';
 import { answer } from './sides/native';
 
@@ -13,12 +14,14 @@ const byName = (a: City, b: City): number => compare(a.name, b.name) || a.cityId
 const byLength = (a: City, b: City): number => a.name.length - b.name.length || a.cityId - b.cityId;
 
 /** The queries of an ordinary screen, beside the best plans written by hand for Dexie and for no library. */
-export async function measureQueries(
-  cities: City[],
-  rounds: number,
-  note: Note,
-  onlyLimited?: boolean,
-): Promise<void> {
+export async function measurePlanner(): Promise<void> {
+  const sample = await sampler();
+  await measureQueries(sample(50_000), noteIn('planner'));
+  await measureQueries(sample(5000), (title, _, ms) => noteIn('planner')(title, 'tenth', ms), true);
+}
+
+async function measureQueries(cities: City[], note: Note, onlyLimited?: boolean): Promise<void> {
+  const rounds = roundsOf(21);
   const name = `queries ${cities.length}`;
   const db = openDatabase(
     connection(name).upgradeDatabase(VERSION, (_event, raw, tx) => {
@@ -48,7 +51,7 @@ export async function measureQueries(
   ): Promise<void> =>
     contest(
       title,
-      onlyLimited ? { ours: ways.ours } : ways,
+      onlyLimited ? { ours: ways['ours'] } : ways,
       (found) => check(found, expected, ordered),
       rounds,
       note,
@@ -115,9 +118,7 @@ export async function measureQueries(
       false,
     );
 
-    const same = (expected: unknown) => (found: unknown) => {
-      if (JSON.stringify(found) !== JSON.stringify(expected)) throw new Error('Wrong answer.');
-    };
+    const same = (expected: unknown) => (found: unknown) => expectSame(found, expected);
     await contest(
       'count with one $and',
       {

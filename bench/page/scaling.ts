@@ -6,21 +6,24 @@ import {
   createDatabase,
   deleteDatabase,
   every,
+  expectSame,
   peakHeap,
   settle,
   timed,
 } from './measure';
+import { noteIn, sampler } from './session';
 import { City, STORE } from './side';
 import { openService } from './sides/ours';
 
-type Note = (title: string, column: string, value: number, unit?: 'MB') => void;
-
-function expect(actual: number, expected: number): void {
-  if (actual !== expected) throw new Error(`Wrong answer: ${actual}, not ${expected}.`);
+/** This library alone, on a number of rows and on ten times as many. */
+export async function measureScale(): Promise<void> {
+  const sample = await sampler();
+  await measureSize(sample(13_500), '13,500 rows');
+  await measureSize(sample(135_000), '135,000 rows');
 }
 
-/** This library alone, on a number of rows. */
-export async function measureScale(cities: City[], column: string, note: Note): Promise<void> {
+async function measureSize(cities: City[], column: string): Promise<void> {
+  const note = noteIn('scale');
   const name = await createDatabase([]);
   const service = await openService(name);
   const { db } = service;
@@ -34,9 +37,9 @@ export async function measureScale(cities: City[], column: string, note: Note): 
   };
 
   const all = cities.length;
-  expect((await step('insert', () => run(store.insert(cities)))).length, all);
+  expectSame((await step('insert', () => run(store.insert(cities)))).length, all);
   check(await step('getAll', () => run(store.getAll())), cities);
-  expect(
+  expectSame(
     await step('eachWhere on an index', () => run(store.eachWhere(byPopulation).pipe(count()))),
     all,
   );
@@ -48,9 +51,12 @@ export async function measureScale(cities: City[], column: string, note: Note): 
     note('Peak heap in exportDatabase', column, heap, 'MB');
   }
   const grow = (city: City): City => ({ ...city, population: city.population + 1 });
-  expect(await step('updateWhere', () => run(store.updateWhere(byPopulation, grow))), all);
-  expect(await step('deleteWhere', () => run(store.deleteWhere(byPopulation.$gte(0)))), all);
-  expect((await step('importDatabase after that', () => run(importDatabase(db, file)))).rows, all);
+  expectSame(await step('updateWhere', () => run(store.updateWhere(byPopulation, grow))), all);
+  expectSame(await step('deleteWhere', () => run(store.deleteWhere(byPopulation.$gte(0)))), all);
+  expectSame(
+    (await step('importDatabase after that', () => run(importDatabase(db, file)))).rows,
+    all,
+  );
   if (canMeasureHeap) {
     const heap = await peakHeap((onProgress) =>
       run(importDatabase(db, file, { onProgress: every(4, onProgress) })),
@@ -64,7 +70,7 @@ export async function measureScale(cities: City[], column: string, note: Note): 
   // The import above writes among the remains of deleted rows, which `insert` did not have to.
   const empty = await createDatabase([]);
   const fresh = await openService(empty);
-  expect(
+  expectSame(
     (await step('importDatabase into a new database', () => run(importDatabase(fresh.db, file))))
       .rows,
     all,
@@ -74,8 +80,10 @@ export async function measureScale(cities: City[], column: string, note: Note): 
 }
 
 /** A page of 50 at the start, against one four fifths of the way in. */
-export async function measurePages(database: string, cities: City[], note: Note): Promise<void> {
-  const service = await openService(database);
+export async function measurePages(): Promise<void> {
+  const cities = (await sampler())(50_000);
+  const note = noteIn('pages');
+  const service = await openService(await createDatabase(cities));
   const store = service.db.store<City>(STORE);
   const depth = Math.floor(cities.length * 0.8);
   for (const index of [undefined, 'population', 'country']) {

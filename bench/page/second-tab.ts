@@ -1,5 +1,5 @@
-import { Note } from './contest';
 import { check, createDatabase, deleteDatabase, pause, settle, stored, timed } from './measure';
+import { noteIn, roundsOf, sampler } from './session';
 import { City, OpenSide, Side } from './side';
 import { openDexie } from './sides/dexie';
 import { openOurs } from './sides/ours';
@@ -28,15 +28,14 @@ export function writeOnOrder(): void {
 }
 
 /** How soon a live list shows the commits of a real second tab, and large commits of its own. */
-export async function measureLiveCommits(
-  cities: City[],
-  rounds: number,
-  note: Note,
-): Promise<void> {
+export async function measureLiveCommits(): Promise<void> {
+  const cities = (await sampler())(6000);
+  const rounds = roundsOf(21);
+  const note = noteIn('tabs');
   const orders = new BroadcastChannel('orders');
   const reply = (): Promise<unknown> => new Promise((resolve) => (orders.onmessage = resolve));
   const order = (what: Order): Promise<unknown> => (orders.postMessage(what), reply());
-  open('?writer', '_blank', 'noopener');
+  open('?tab=writer', '_blank', 'noopener');
   await reply();
   const spread = cities.filter((_, i) => i % 12 === 0);
   let population = 1e9;
