@@ -36,7 +36,7 @@ export class Todos {
   readonly view = signal(DEFAULT_VIEW);
 
   readonly #states = liveResource(() =>
-    this.#store.watchCountByKey(this.#store.query().$index('state')),
+    this.#started() ? this.#store.watchCountByKey(this.#store.query().$index('state')) : undefined,
   );
 
   /**
@@ -57,7 +57,7 @@ export class Todos {
 
   /** Every tag in use, with the number of its to-dos. */
   readonly tags = liveResource(() =>
-    this.#store.watchCountByKey(this.#store.query().$index('tags')),
+    this.#started() ? this.#store.watchCountByKey(this.#store.query().$index('tags')) : undefined,
   );
 
   /** The number of pages, where the counts tell it. */
@@ -84,6 +84,11 @@ export class Todos {
   readonly #found = computed(() => (this.list.hasValue() ? this.list.value() : undefined));
   readonly rows = computed(() => this.#found()?.slice(0, PAGE_SIZE));
   readonly hasNextPage = computed(() => !!this.#found()?.[PAGE_SIZE]);
+  /** Whether the list has had an answer. Counting a long list takes seconds, so it waits for that. */
+  readonly #started = linkedSignal<boolean, boolean>({
+    source: () => !!this.#found(),
+    computation: (found, previous) => found || !!previous?.value,
+  });
 
   /** How the list's query is answered. That runs it again, so it waits until the list is at rest. */
   readonly explanation = liveResource(() => {
