@@ -7,6 +7,17 @@ import ts from 'typescript';
 /** `{ hook(row: Row): Row }['hook']` only loosens a check of the compiler. To a reader it is a function. */
 const METHOD_AS_FUNCTION = /\{\s*(\w+)\(([^()]*)\): ([^;]*?);?\s*\}\['\1'\]/g;
 
+/** The parts of call-hints.ts, which only shape the compiler's errors, and what is left without them. */
+const HINTS = [
+  [/\s*\| Sees\w*<(?:[^<>]|<[^<>]*>)*>/g, ''],
+  [/\.\.\.none: Unless\w+<[^>]*>,?/g, ''],
+  [/\.\.\.key: UnlessKeyOrList<[^>]*>,?/g, ''],
+  [/\.\.\.options: UnlessDefined<Given, \[(.*)\]>/g, '$1'],
+  [/(?<=[<,]\s*)(?:Given|List|Members|Passed|Text)\b[^,>]*,?/g, ''],
+  [/<\s*>/g, ''],
+  [/= \[(keyof Schema & string)\]\[0\]/g, '= $1'],
+];
+
 /**
  * Collects the source text of what TypeDoc converts. Call the result once it has converted.
  * @param {import('typedoc').Converter} converter
@@ -51,10 +62,11 @@ async function print(node, style) {
   const start = node.modifiers?.end ?? node.getStart();
   const rest = node.body?.pos ?? node.initializer?.pos;
   const end = hasMembers(node) ? node.members.pos : (rest ?? node.end);
-  const head = source
+  const written = source
     .slice(start, node.initializer ? end - 1 : end)
     .replace(/\/\*[^]*?\*\/|^\s*\/\/.*\n/gm, '')
     .replace(METHOD_AS_FUNCTION, '(($2) => $3)');
+  const head = HINTS.reduce((text, [hint, rest]) => text.replace(hint, rest), written);
   const isStatic = node.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.StaticKeyword);
   const text = (isStatic ? 'static ' : '') + head + (hasMembers(node) ? '}' : '');
 

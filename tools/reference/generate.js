@@ -67,8 +67,8 @@ export async function generateReference() {
 function isLeftOut(each) {
   // These stand once, where they are declared.
   if (each.kindOf(ReflectionKind.Reference) || each.inheritedFrom) return true;
-  // A member named by a symbol only carries a type.
-  if (each.name.startsWith('[')) return true;
+  // A member named by a symbol, or with a tilde, only carries a type.
+  if (/^[[~]/.test(each.name)) return true;
   // An injector makes these, or they only override a member of the platform's class.
   const isMember = each.kindOf(ReflectionKind.Constructor) || each.overwrites;
   return (

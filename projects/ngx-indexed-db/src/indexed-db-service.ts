@@ -10,9 +10,12 @@ import {
   IndexesOf,
   NewRowOf,
   RowOf,
+  SeesList,
+  SeesText,
   Store,
-  StoreName,
   StoresCallback,
+  UnlessList,
+  UnlessText,
 } from 'ngx-indexed-db/core';
 
 /**
@@ -32,6 +35,16 @@ import {
 export abstract class IndexedDBService<
   Schema extends DatabaseSchema<Schema> = AnySchema,
 > implements DatabaseOperations<Schema> {
+  /**
+   * Carries the schema's type, so that a typed service passes for one with no schema. It has to be the first
+   * member, with a string for a name and a mapped type, or the compiler compares the schemas alone.
+   * It does not exist at run time.
+   */
+  declare readonly '~schema'?: {
+    // Without this, `inject(IndexedDBService)` would infer `any` for the schema.
+    [Name in keyof Schema]: unknown extends Schema[Name] ? never : Schema[Name];
+  };
+
   /** The state of the connection. */
   abstract readonly status: Signal<IndexedDBStatus>;
 
@@ -39,14 +52,14 @@ export abstract class IndexedDBService<
    * Runs `callback` in one transaction, all or nothing, and emits what it gives. In `'readwrite'`,
    * the default, nothing is emitted before the commit.
    */
-  abstract openStore<Name extends StoreName<Schema>, Result>(
+  abstract openStore<Name extends keyof Schema & string, Result>(
     name: Name,
     callback: StoresCallback<Schema, [Name], Result>,
     mode?: 'readonly' | 'readwrite',
   ): Observable<Emitted<Result>>;
 
   /** Like `openStore`, with several stores in the order named. */
-  abstract openStores<const Names extends readonly StoreName<Schema>[], Result>(
+  abstract openStores<const Names extends readonly (keyof Schema & string)[], Result>(
     names: Names,
     callback: StoresCallback<Schema, Names, Result>,
     mode?: 'readonly' | 'readwrite',
@@ -59,11 +72,12 @@ export abstract class IndexedDBService<
   ): Observable<Emitted<Result>>;
 
   /** A store to use one call at a time, with the row type that you state. */
-  abstract store<Row = Schema[keyof Schema]['value']>(
-    name: string extends keyof Schema ? string : never,
+  abstract store<Row = Schema[keyof Schema]['value'], Text extends string = never>(
+    name: (string extends keyof Schema ? string : never) | SeesText<Text>,
+    ...none: UnlessText<Text, Schema>
   ): Store<Row, Schema[keyof Schema]['key']>;
   /** A store of the schema to use one call at a time, and to watch. */
-  abstract store<Name extends StoreName<Schema>>(
+  abstract store<Name extends keyof Schema & string>(
     name: Name,
   ): Store<
     RowOf<Schema[Name]>,
@@ -73,15 +87,21 @@ export abstract class IndexedDBService<
   >;
 
   /** Runs `callback` read-only now, and again after each commit that touches one of the stores. */
-  abstract watch<const Names extends readonly StoreName<Schema>[], Result>(
-    names: Names,
+  abstract watch<
+    const Names extends readonly (keyof Schema & string)[],
+    Result,
+    Text extends string = never,
+  >(
+    names: Names | SeesText<Text>,
     callback: StoresCallback<Schema, Names, Result>,
+    ...none: UnlessText<Text>
   ): Observable<Emitted<Result>>;
 
   /** Runs `callback` read-only now, and again after each commit that touches the store. */
-  abstract watch<Name extends StoreName<Schema>, Result>(
-    name: Name,
+  abstract watch<Name extends keyof Schema & string, Result, List = unknown>(
+    name: Name | SeesList<List>,
     callback: StoresCallback<Schema, [Name], Result>,
+    ...none: UnlessList<List>
   ): Observable<Emitted<Result>>;
 
   /** Emits the database's version and the definitions of its stores. */

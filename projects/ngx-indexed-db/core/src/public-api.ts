@@ -24,7 +24,7 @@ export type {
 } from './schema/schema';
 export type { IndexedDBErrorCode, IndexedDBErrorDetails } from './errors';
 export type { Store } from './live/live-store';
-export type { AnyIndexes, KeyPrefix, Query, QueryOf, QueryOn } from './query/query';
+export type { AnyIndexes, ComputedKey, KeyPrefix, Query, QueryOf, QueryOn } from './query/query';
 export type { Explanation } from './query/tally';
 export type { KeyValue } from './store/key-value';
 export type {
@@ -41,7 +41,7 @@ export type { IndexedDBBackend } from './transaction/environment';
 export type { Emitted } from './transaction/follow';
 export type { Database, DatabaseOperations } from './database/database';
 export type { OpenDatabaseOptions } from './database/open-database';
-export type { ComputedIndexOptions, ComputedKey } from './features/computed/computed-index';
+export type { ComputedIndexOptions } from './features/computed/computed-index';
 export type { RowChange } from './features/observed-write';
 export type { DatabaseFeature } from './schema/feature';
 export type { WriteSource } from './transaction/store-rules';
@@ -49,3 +49,4 @@ export type { DatabaseOptions } from './database/options';
 
 // For the other entry points of this package alone, and outside the promise of compatibility.
 export { InternalDatabase } from './database/internal-database';
+export type { SeesList, SeesMissing, SeesText, UnlessList, UnlessText } from './store/call-hints';

@@ -1,6 +1,7 @@
 import { inject, Injector, runInInjectionContext } from '@angular/core';
 import {
   DatabaseDefinition,
+  DatabaseSchema,
   IndexedDBError,
   IndexedDBErrorCode,
   IndexedDBService,
@@ -12,23 +13,34 @@ import { InternalDatabase } from 'ngx-indexed-db/core';
 import { lastValueFrom } from 'rxjs';
 import { FailingStep } from './faults';
 import { TestBackend } from './test-backend';
+import { TestData } from './test-data';
 
 /**
  * Fills, reads and breaks the databases of a test. Inject it after `provideIndexedDBTesting`.
  *
  * Each method takes a definition last. Without one, `seed`, `dump` and `startAtVersion` mean the
- * first database, and the others mean any.
+ * first database, and the others mean any. `for(definition)` types `seed` and `dump` by its schema.
  *
  * @example
  * ```ts
  * const controller = TestBed.inject(IndexedDBTestingController);
- * await controller.seed('people', [ada]);
+ * await controller.for(appDatabase).seed('people', [ada]);
  * controller.failNext('commit', 'quota');
  * ```
  */
 export class IndexedDBTestingController {
   readonly #injector = inject(Injector);
   readonly #backend = inject(TestBackend);
+
+  /** `seed` and `dump` for one database, with the stores and rows of its schema. */
+  for<Schema extends DatabaseSchema<Schema>>(
+    definition: DatabaseDefinition<Schema>,
+  ): TestData<Schema> {
+    return {
+      seed: (store, rows) => this.seed(store, rows, definition),
+      dump: (store) => this.dump(store, definition),
+    };
+  }
 
   /** Puts rows in a store. Use `keyValue()` where the store has no key path. */
   async seed(

@@ -49,6 +49,12 @@ for (const backend of ['memory', 'browser'] as const) {
     const insert = (id = 1): Observable<any> => db.store('notes').insert({ id });
     beforeEach(() => start());
 
+    it('seeds and dumps the database that for() names', async () => {
+      await kit.for(settings).seed('values', [keyValue('theme', 'dark')]);
+      expect(await kit.for(settings).dump('values')).toEqual(['dark']);
+      expect(await kit.for(notes).dump('notes')).toEqual([]);
+    });
+
     it('gives each TestBed empty databases, and removes them afterwards', async () => {
       const real = async () =>
         (await indexedDB.databases())

@@ -11,6 +11,7 @@ import {
   StoreName,
   StoresCallback,
 } from '../schema/schema';
+import { SeesList, SeesText, UnlessList, UnlessText } from '../store/call-hints';
 import { Emitted } from '../transaction/follow';
 
 /**
@@ -18,6 +19,13 @@ import { Emitted } from '../transaction/follow';
  * each subscription is one transaction, and transactions take effect in the order subscribed.
  */
 export interface DatabaseOperations<Schema extends DatabaseSchema<Schema> = AnySchema> {
+  /**
+   * Carries the schema's type, so that a typed database passes for one with no schema. It has to be the first
+   * member, with a string for a name and a mapped type, or the compiler compares the schemas alone.
+   * It does not exist at run time.
+   */
+  readonly '~schema'?: { [Name in keyof Schema]: Schema[Name] };
+
   /**
    * Runs `callback` in one transaction, all or nothing, and emits what it gives. In `'readwrite'`,
    * the default, nothing is emitted before the commit.
@@ -42,8 +50,9 @@ export interface DatabaseOperations<Schema extends DatabaseSchema<Schema> = AnyS
   ): Observable<Emitted<Result>>;
 
   /** A store to use one call at a time, with the row type that you state. */
-  store<Row = Schema[keyof Schema]['value']>(
-    name: string extends keyof Schema ? string : never,
+  store<Row = Schema[keyof Schema]['value'], Text extends string = never>(
+    name: (string extends keyof Schema ? string : never) | SeesText<Text>,
+    ...none: UnlessText<Text, Schema>
   ): Store<Row, Schema[keyof Schema]['key']>;
   /** A store of the schema to use one call at a time, and to watch. */
   store<Name extends StoreName<Schema>>(
@@ -56,15 +65,17 @@ export interface DatabaseOperations<Schema extends DatabaseSchema<Schema> = AnyS
   >;
 
   /** Runs `callback` read-only now, and again after each commit that touches one of the stores. */
-  watch<const Names extends readonly StoreName<Schema>[], Result>(
-    names: Names,
+  watch<const Names extends readonly StoreName<Schema>[], Result, Text extends string = never>(
+    names: Names | SeesText<Text>,
     callback: StoresCallback<Schema, Names, Result>,
+    ...none: UnlessText<Text>
   ): Observable<Emitted<Result>>;
 
   /** Runs `callback` read-only now, and again after each commit that touches the store. */
-  watch<Name extends StoreName<Schema>, Result>(
-    name: Name,
+  watch<Name extends StoreName<Schema>, Result, List = unknown>(
+    name: Name | SeesList<List>,
     callback: StoresCallback<Schema, [Name], Result>,
+    ...none: UnlessList<List>
   ): Observable<Emitted<Result>>;
 
   /** Emits the database's version and the definitions of its stores. */

@@ -1,7 +1,18 @@
 export declare const rowType: unique symbol;
+declare const keyType: unique symbol;
 
 /** The indexes of a store without a schema: any name, any key. */
 export type AnyIndexes = Record<string, IDBValidKey>;
+
+/** A key of a computed index: an ordinary key, a boolean, `null`, or an array of these. */
+export type ComputedKey = IDBValidKey | boolean | null | readonly ComputedKey[];
+
+/** Where no schema declares the indexes, any of them may be a computed one. */
+export type UndeclaredKey<Indexes> = string extends keyof Indexes
+  ? IDBValidKey extends Indexes[keyof Indexes]
+    ? ComputedKey
+    : never
+  : never;
 
 /** What `$startsWith` takes for a key type: a string, or the leading parts of an array. */
 export type KeyPrefix<Key> = Key extends string
@@ -19,8 +30,14 @@ export interface QueryOf<Row> {
   readonly [rowType]: Row;
 }
 
+/** `Key` can be inferred from it, and yet a query with one key type still passes for any other. */
+type KeyCarrier<Key> = { key: Key } | object;
+
 /** Any query for rows of this type, with the key type of its index where that is still known. */
-export type QueryOn<Row, Key> = QueryOf<Row> & { $in?(keys: readonly Key[]): unknown };
+export type QueryOn<Row, Key> = QueryOf<Row> & {
+  readonly [keyType]?: KeyCarrier<Key>;
+  $in?(keys: readonly NoInfer<Key>[]): unknown;
+};
 
 /**
  * An immutable description of which rows to read, and in what order. Each step returns a new query.
@@ -36,28 +53,35 @@ export interface Query<
   Key = IDBValidKey,
   Indexes = AnyIndexes,
 > extends QueryOf<Row> {
+  /** Carries the key type. It does not exist at run time. */
+  readonly [keyType]?: KeyCarrier<Key>;
   /** Chooses the index that gives the order and that key conditions apply to. */
   $index<Name extends keyof Indexes & string>(name: Name): Query<Row, Indexes[Name], Indexes>;
   /** Keys equal to `key`. Key conditions intersect. */
-  $eq(key: Key): this;
+  $eq(key: Key | UndeclaredKey<Indexes>): this;
   /** Keys below `key`. */
-  $lt(key: Key): this;
+  $lt(key: Key | UndeclaredKey<Indexes>): this;
   /** Keys up to `key`. */
-  $lte(key: Key): this;
+  $lte(key: Key | UndeclaredKey<Indexes>): this;
   /** Keys above `key`. */
-  $gt(key: Key): this;
+  $gt(key: Key | UndeclaredKey<Indexes>): this;
   /** Keys from `key` on. */
-  $gte(key: Key): this;
+  $gte(key: Key | UndeclaredKey<Indexes>): this;
   /** Keys from `lower` to `upper`. An open bound is itself left out. */
-  $between(lower: Key, upper: Key, lowerOpen?: boolean, upperOpen?: boolean): this;
+  $between(
+    lower: Key | UndeclaredKey<Indexes>,
+    upper: Key | UndeclaredKey<Indexes>,
+    lowerOpen?: boolean,
+    upperOpen?: boolean,
+  ): this;
   /** Any of `keys`. Rows come in index order. */
-  $in(keys: readonly Key[]): this;
+  $in(keys: readonly (Key | UndeclaredKey<Indexes>)[]): this;
   /** Keys other than `key`. */
-  $ne(key: Key): this;
+  $ne(key: Key | UndeclaredKey<Indexes>): this;
   /** Keys other than those in `keys`. */
-  $notIn(keys: readonly Key[]): this;
+  $notIn(keys: readonly (Key | UndeclaredKey<Indexes>)[]): this;
   /** Strings that start with a string, or compound keys that start with an array's parts. */
-  $startsWith(prefix: KeyPrefix<Key>): this;
+  $startsWith(prefix: KeyPrefix<Key> | KeyPrefix<UndeclaredKey<Indexes>>): this;
   /**
    * Rows in which each word of `text` starts some word that a `searchIndex` holds, whatever its case
    * and accents. Text with no word in it is no condition.

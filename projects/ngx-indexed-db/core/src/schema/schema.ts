@@ -20,11 +20,15 @@ export type DatabaseSchema<Schema> = { [Name in keyof Schema]: StoreSchema };
 export type AnySchema = Record<string, StoreSchema>;
 
 /** The names of a schema's stores. */
-export type StoreName<Schema> = keyof Schema & string;
+// With `[…][0]`, an error of the compiler lists the names. That holds only inside this entry point,
+// so the others write `keyof Schema & string`.
+export type StoreName<Schema> = [keyof Schema & string][0];
 
 /** The indexes of one store of a schema. */
 export type IndexesOf<Store> = Store extends { indexes: infer Indexes }
-  ? Indexes
+  ? unknown extends Indexes
+    ? AnyIndexes
+    : Indexes
   : 'indexes' extends keyof Store
     ? AnyIndexes
     : object;

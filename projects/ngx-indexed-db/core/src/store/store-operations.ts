@@ -1,6 +1,15 @@
 import { Observable } from 'rxjs';
-import { AnyIndexes, Query, QueryOf, QueryOn } from '../query/query';
+import { AnyIndexes, Query, QueryOf, QueryOn, UndeclaredKey } from '../query/query';
 import { Explanation } from '../query/tally';
+import {
+  Sees,
+  SeesList,
+  SeesMembers,
+  SeesMissing,
+  UnlessDefined,
+  UnlessKeyOrList,
+  UnlessRow,
+} from './call-hints';
 import { KeyValue } from './key-value';
 
 /** A row with the keys under which a query found it. */
@@ -60,16 +69,40 @@ export interface StoreOperations<
   Indexes = AnyIndexes,
   New = Row,
 > {
+  /** Adds a row under `key`, in a store that has no key path, and emits that key. */
+  insert<Given>(
+    row: New | KeyValue<Key, New> | SeesMissing<New, Given>,
+    key: Key | undefined,
+  ): Observable<Key>;
   /** Adds rows, all or none, and emits their keys in order. An existing key is a `constraint`. */
-  insert(rows: readonly (New | KeyValue<Key, New>)[]): Observable<Key[]>;
-  /** Adds a row and emits its key. Give `key` where the store has no key path. */
-  insert(row: New | KeyValue<Key, New>, key?: Key): Observable<Key>;
+  insert<Given, Members extends PropertyKey>(
+    rows: readonly (New | KeyValue<Key, New> | SeesMissing<New, Given>)[] | SeesMembers<Members>,
+    ...none: UnlessRow<Members>
+  ): Observable<Key[]>;
+  /** Adds a row and emits its key. */
+  insert<Given, List, Passed>(
+    row: New | KeyValue<Key, New> | SeesMissing<New, Given> | SeesList<List>,
+    ...key: UnlessKeyOrList<Passed, List, New, Key>
+  ): Observable<Key>;
+  /** Adds or replaces the row under `key`, in a store that has no key path, and emits that key. */
+  upsert<Given>(
+    row: New | KeyValue<Key, New> | SeesMissing<New, Given>,
+    key: Key | undefined,
+  ): Observable<Key>;
   /** Adds or replaces rows, all or none, and emits their keys in order. */
-  upsert(rows: readonly (New | KeyValue<Key, New>)[]): Observable<Key[]>;
-  /** Adds or replaces a row and emits its key. Give `key` where the store has no key path. */
-  upsert(row: New | KeyValue<Key, New>, key?: Key): Observable<Key>;
+  upsert<Given, Members extends PropertyKey>(
+    rows: readonly (New | KeyValue<Key, New> | SeesMissing<New, Given>)[] | SeesMembers<Members>,
+    ...none: UnlessRow<Members>
+  ): Observable<Key[]>;
+  /** Adds or replaces a row and emits its key. */
+  upsert<Given, List, Passed>(
+    row: New | KeyValue<Key, New> | SeesMissing<New, Given> | SeesList<List>,
+    ...key: UnlessKeyOrList<Passed, List, New, Key>
+  ): Observable<Key>;
   /** Like `insert`, but skips a row whose key or unique index value exists: its key is `undefined`. */
-  insertMissing(rows: readonly (New | KeyValue<Key, New>)[]): Observable<(Key | undefined)[]>;
+  insertMissing<Given>(
+    rows: readonly (New | KeyValue<Key, New> | SeesMissing<New, Given>)[],
+  ): Observable<(Key | undefined)[]>;
   /** Changes one row and emits the new row, or `undefined` where there is none. */
   update(key: Key, changes: RowChanges<Row>): Observable<Row | undefined>;
   /** Changes each matching row once and emits their number. */
@@ -87,7 +120,7 @@ export interface StoreOperations<
   /** Emits the first row with this key in an index, or in this range, or `undefined`. */
   findBy<Name extends keyof Indexes & string>(
     index: Name,
-    key: Indexes[Name] | IDBKeyRange,
+    key: Indexes[Name] | UndeclaredKey<Indexes> | IDBKeyRange,
   ): Observable<Row | undefined>;
   /** Emits the rows for these keys in order, with `undefined` for a missing one. */
   findMany(keys: readonly Key[]): Observable<(Row | undefined)[]>;
@@ -115,11 +148,14 @@ export interface StoreOperations<
   /** Streams rows by primary key, starting on subscription. */
   each(options?: EachOptions<Key | null>): Observable<Row>;
   /** Without an index, streams rows by primary key. */
-  eachBy(index: undefined, options?: EachOptions<Key | null>): Observable<Row>;
+  eachBy<Given = undefined>(
+    index: undefined | Sees<Given>,
+    ...options: UnlessDefined<Given, [options?: EachOptions<Key | null>]>
+  ): Observable<Row>;
   /** Streams rows in the order of an index, starting on subscription. */
   eachBy<Name extends keyof Indexes & string>(
     index: Name,
-    options?: EachOptions<Indexes[Name] | null>,
+    options?: EachOptions<Indexes[Name] | UndeclaredKey<Indexes> | null>,
   ): Observable<Row>;
   /** Streams the matching rows, starting on subscription. */
   eachWhere(query: QueryOf<Row>): Observable<Row>;

@@ -1,13 +1,11 @@
 import { describe, IndexedDBError, invalidArgument, requireFunction } from '../../errors';
 import { asKey, Key } from '../../query/keys';
+import { ComputedKey } from '../../query/query';
 import { DatabaseFeature } from '../../schema/feature';
 import { AnySchema, DatabaseSchema, IndexesOf, RowOf, StoreName } from '../../schema/schema';
 import { callFor } from './declaration';
 import { derivedFeature } from './derived-feature';
 import { COMPUTED } from './key-code';
-
-/** A key of a computed index: an ordinary key, a boolean, `null`, or an array of these. */
-export type ComputedKey = IDBValidKey | boolean | null | readonly ComputedKey[];
 
 /** The options of {@link computedIndex}. */
 export interface ComputedIndexOptions {
@@ -45,13 +43,13 @@ export function computedIndex<
   name: Index,
   // As a method, it lets a database with no schema state the row's type.
   keyOf: {
-    keyOf(
-      row: RowOf<Schema[Name]>,
-    ):
+    keyOf(row: RowOf<Schema[Name]>):
       | KeyOf<IndexesOf<Schema[Name]>, Index>
       | (true extends Multi
           ? readonly (KeyOf<IndexesOf<Schema[Name]>, Index> | undefined)[]
           : never)
+      // It has the compiler take `[a, b]` for a compound key, and not for an array of any length.
+      | readonly [never]
       | undefined;
   }['keyOf'],
   options: ComputedIndexOptions & { readonly multiEntry?: Multi } = {},
