@@ -5,9 +5,9 @@ import { Converter, ReflectionKind } from 'typedoc';
 import ts from 'typescript';
 
 /** `{ hook(row: Row): Row }['hook']` only loosens a check of the compiler. To a reader it is a function. */
-const METHOD_AS_FUNCTION = /\{\s*(\w+)\(([^()]*)\): ([^;]*?);?\s*\}\['\1'\]/g;
+const METHOD_AS_FUNCTION = /\{\s*(\w+)\(([^()]*)\):\s([^;]*?);?\s*\}\['\1'\]/g;
 
-/** The parts of call-hints.ts, which only shape the compiler's errors, and what is left without them. */
+/** What only guides the compiler, such as the types of call-hints.ts, and what is left without it. */
 const HINTS = [
   [/\s*\| Sees\w*<(?:[^<>]|<[^<>]*>)*>/g, ''],
   [/\.\.\.none: Unless\w+<[^>]*>,?/g, ''],
@@ -15,6 +15,7 @@ const HINTS = [
   [/\.\.\.options: UnlessDefined<Given, \[(.*)\]>/g, '$1'],
   [/(?<=[<,]\s*)(?:Given|List|Members|Passed|Text)\b[^,>]*,?/g, ''],
   [/<\s*>/g, ''],
+  [/\| readonly \[never\]/g, ''],
   [/= \[(keyof Schema & string)\]\[0\]/g, '= $1'],
 ];
 
