@@ -49,6 +49,7 @@ export class DatabaseService extends IndexedDBService {
       host: angularHost(options.onError),
       silent: !backend && isServer(),
       name: () => untracked(name),
+      trackedName: name,
       onStatus: (status) => untracked(() => reported.set([name(), status])),
       onWatch: () => noteName(name),
     }));

@@ -162,10 +162,15 @@ export function requireFunction(what: string, value: unknown): void {
   if (typeof value !== 'function') throw invalidArgument(what, 'a function', value);
 }
 
+/** The names without those of the stores that features keep for themselves. */
+export function visible(names: DOMStringList): string[] {
+  return Array.from(names).filter((name) => !name.startsWith('$ngx:'));
+}
+
 /** Throws `not-found`, listing the names that exist, unless `name` is one. */
 export function requireName(kind: 'store' | 'index', name: string, names: DOMStringList): string {
   if (names.contains(name)) return name;
-  const known = Array.from(names, describe).join(', ') || 'none';
+  const known = visible(names).map(describe).join(', ') || 'none';
   throw new IndexedDBError('not-found', `No ${kind} is named ${describe(name)}. Known: ${known}.`);
 }
 

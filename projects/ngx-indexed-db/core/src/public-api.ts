@@ -50,3 +50,7 @@ export type { DatabaseOptions } from './database/options';
 // For the other entry points of this package alone, and outside the promise of compatibility.
 export { InternalDatabase } from './database/internal-database';
 export type { SeesList, SeesMissing, SeesText, UnlessList, UnlessText } from './store/call-hints';
+export { outboxesOf } from './features/outbox/outbox';
+export { outboxFeature } from './features/outbox/outbox-feature';
+export { keyAt } from './query/key-path';
+export type { Edit, Outbox } from './features/outbox/outbox';

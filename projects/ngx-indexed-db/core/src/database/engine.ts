@@ -1,6 +1,6 @@
 import { Observable, Subscriber, Subscription } from 'rxjs';
 import { Connection, IndexedDBStatus } from '../connection/connection';
-import { invalidArgument, requireFunction, toError } from '../errors';
+import { invalidArgument, requireFunction, toError, visible } from '../errors';
 import { Answer } from '../live/answer';
 import { LiveHub } from '../live/live-hub';
 import { live } from '../live/live-query';
@@ -97,7 +97,7 @@ export class Engine {
         (db, transaction) =>
           callback(
             ...Array.from(
-              stores ?? db.objectStoreNames,
+              stores ?? visible(db.objectStoreNames),
               (name) => new TransactionStore(new StoreContext(transaction!, name, source)),
             ),
           ),

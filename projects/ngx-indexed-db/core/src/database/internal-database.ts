@@ -27,6 +27,8 @@ export interface Wiring extends DatabaseOptions {
   readonly backend: (IndexedDBBackend & { adopt?(db: InternalDatabase): void }) | null;
   /** Gives the name, `undefined` for no database, or an error for calls to fail with. After a change, call `refresh()`. */
   readonly name: () => unknown;
+  /** Like `name`, but it counts as a read of the signal behind it. */
+  readonly trackedName?: () => unknown;
   /** Whether live queries complete without a value, as on the server. */
   readonly silent?: boolean;
   /** For specs, which force tiny batches and each plan in turn. */

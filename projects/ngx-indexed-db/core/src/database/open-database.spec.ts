@@ -21,10 +21,10 @@ function open(definition = standard(), options: core.OpenDatabaseOptions = {}) {
 }
 
 describe('openDatabase', () => {
-  it('has only values that the main entry point has too, but for the internal one', () => {
-    expect(Object.keys(core).filter((name) => core[name] !== main[name])).toEqual([
-      'InternalDatabase',
-    ]);
+  it('has only values that the main entry point has too, but for the internal ones', () => {
+    expect(Object.keys(core).filter((name) => core[name] !== main[name])).toEqual(
+      jasmine.arrayWithExactContents(['InternalDatabase', 'keyAt', 'outboxFeature', 'outboxesOf']),
+    );
   });
 
   it('shares a definition, its rows and its backups with the service', async () => {

@@ -24,6 +24,11 @@ function fieldOf(value: unknown, name: string): unknown {
   return BUILT_IN_FIELDS.test(`${typeOf(value)}.${name}`) ? (value as Fields)[name] : undefined;
 }
 
+/**
+ * The key that a row holds at a key path, or `undefined` if that is no valid key.
+ *
+ * @internal
+ */
 export function keyAt(row: unknown, path: KeyPath): Key | undefined {
   return asKey(valueAt(row, path));
 }

@@ -1,3 +1,5 @@
+import { visible } from '../errors';
+
 /** How one store is defined. */
 export interface StoreInfo {
   /** The store's name. */
@@ -21,7 +23,7 @@ export interface DatabaseInfo {
 }
 
 export function describeStores(transaction: IDBTransaction): StoreInfo[] {
-  return Array.from(transaction.objectStoreNames, (name) => {
+  return visible(transaction.objectStoreNames).map((name) => {
     const { keyPath, autoIncrement, indexNames } = transaction.objectStore(name);
     return { name, keyPath, autoIncrement, indices: Array.from(indexNames) };
   });

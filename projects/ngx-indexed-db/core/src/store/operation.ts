@@ -25,7 +25,7 @@ export function prepareFor<T>(
   batchSize: number,
 ): Operation<T> {
   const operation = prepare(later || !!rules?.write, batchSize);
-  return operation.writes && rules?.write
-    ? { ...operation, exclusive: true, blind: false }
-    : operation;
+  if (!operation.writes) return operation;
+  if (rules?.write) return { ...operation, exclusive: true, blind: false };
+  return rules?.journal ? { ...operation, indivisible: false } : operation;
 }

@@ -20,8 +20,14 @@ export function prepare(store: StoreContext, rows: readonly Row[]): readonly Row
   return store.rules?.prepare?.(store, rows) ?? rows;
 }
 
+/** The write itself, without the hooks that may stand around it. */
+export function writeNative(store: StoreContext, change: Write): Steps<IDBValidKey[]> {
+  const requests = makeRequests(store, change);
+  return store.rules?.journal?.(store, change, requests) ?? requests;
+}
+
 /** Makes the requests of a write, and notes it for live queries. */
-export function* writeNative(store: StoreContext, change: Write): Steps<IDBValidKey[]> {
+function* makeRequests(store: StoreContext, change: Write): Steps<IDBValidKey[]> {
   if ('rows' in change) return yield* (store.rules?.codec?.write ?? writeRows)(store, change);
   const { native, name, transaction } = store;
   const keys = 'keys' in change ? change.keys : undefined;

@@ -45,6 +45,12 @@ export interface StoreRules {
   prepare?: (store: StoreContext, rows: readonly Row[]) => readonly Row[];
   /** Takes the place of `writeNative`. It has the transaction to itself, and may read. */
   write?: (store: StoreContext, write: Write) => Steps<IDBValidKey[]>;
+  /** Runs `requests`, which are those of the write, and notes the write with further ones. */
+  journal?: (
+    store: StoreContext,
+    write: Write,
+    requests: Steps<IDBValidKey[]>,
+  ) => Steps<IDBValidKey[]>;
   codec?: RowCodec;
 }
 
