@@ -9,6 +9,7 @@ for (const entry of [
   'ngx-indexed-db',
   'ngx-indexed-db-core',
   'ngx-indexed-db-storage',
+  'ngx-indexed-db-sync',
   'ngx-indexed-db-testing',
 ]) {
   const types = join(ROOT, `dist/ngx-indexed-db/types/${entry}.d.ts`);

@@ -6,6 +6,8 @@ import { ROOT } from './run.js';
 /** In bytes, for an application with no feature. It guards against growth. */
 const LIMIT = 30_500;
 
+const SYNC_LIMIT = 10_000;
+
 const BASE =
   "export { connection, injectIndexedDB, liveResource, provideIndexedDB } from 'ngx-indexed-db';";
 
@@ -18,6 +20,9 @@ const PARTS = {
   foldText: ['ngx-indexed-db', 'NFKD'],
   searchIndex: ['ngx-indexed-db', 'Extended_Pictographic'],
   openDatabase: ['ngx-indexed-db', 'reportError'],
+  syncedStores: ['ngx-indexed-db/sync', '$ngx:outbox:'],
+  provideSync: ['ngx-indexed-db/sync', 'ngx-indexed-db-sync:1:'],
+  couchDB: ['ngx-indexed-db/sync', '_bulk_docs'],
   exportDatabase: ['ngx-indexed-db/storage', 'application/x-ndjson'],
   importDatabase: ['ngx-indexed-db/storage', 'merge or replace'],
 };
@@ -65,3 +70,12 @@ for (const [name, [entry, mark]] of Object.entries(PARTS)) {
 const worker = await bundle("export { connection, openDatabase } from 'ngx-indexed-db/core';");
 console.log(`A worker: ${worker.size} bytes`);
 if (worker.text.includes('@angular')) fail('The core imports Angular.');
+
+const synced = await bundle(
+  `${BASE} export { couchDB, injectSync, provideSync, syncedStores } from 'ngx-indexed-db/sync';`,
+);
+console.log(`Sync with CouchDB adds ${synced.size - base.size} bytes in all (limit ${SYNC_LIMIT})`);
+if (synced.size - base.size > SYNC_LIMIT) fail('That is over the limit.');
+
+const noting = await bundle("export { syncedStores } from 'ngx-indexed-db/sync';");
+if (noting.text.includes('@angular')) fail('A worker with synced stores would load Angular.');

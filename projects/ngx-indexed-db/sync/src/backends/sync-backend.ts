@@ -1,0 +1,73 @@
+/** One document as the server holds it. */
+export interface SyncRecord {
+  /** The id that it was pushed under. */
+  readonly id: string;
+  /** Changes with each write of the document. The next push gives it back as `baseVersion`. */
+  readonly version?: string;
+  /** The JSON data that was pushed, or `null` if someone has removed the document from the server. */
+  readonly doc: unknown;
+  /** On a server that keeps rival versions of a document, the ones that lost. */
+  readonly siblings?: readonly Pick<SyncRecord, 'version' | 'doc'>[];
+}
+
+/** The documents that changed after a checkpoint. */
+export interface SyncPage {
+  /** Each document as it is now. It does no harm if one comes twice. */
+  readonly records: readonly SyncRecord[];
+  /** Where the next pull goes on. */
+  readonly checkpoint: string;
+  /** Whether another page may be waiting. */
+  readonly more: boolean;
+  /** Names this life of the server's database. When it changes, the device merges everything again. */
+  readonly epoch?: string;
+}
+
+/** One document to store, if the server still has the version that the device knows. */
+export interface SyncWrite {
+  /** Names the store and the key. Case matters in it. */
+  readonly id: string;
+  /** The version to replace, or `undefined` if the device knows of none. */
+  readonly baseVersion?: string;
+  /** JSON data, to keep as it is. A deleted row is a document too. */
+  readonly doc: object;
+}
+
+/**
+ * What became of one write. It is a `conflict` if the server has another version than `baseVersion`, and
+ * `rejected` if the server will never take this document.
+ */
+export type SyncResult =
+  | { readonly id: string; readonly status: 'stored'; readonly version: string }
+  | { readonly id: string; readonly status: 'conflict' }
+  | { readonly id: string; readonly status: 'rejected'; readonly reason: string };
+
+/** What comes with each call of a backend. */
+export interface SyncRequest {
+  /** Aborts when the answer is no longer wanted. Pass it to `fetch`, after you have got the login. */
+  readonly signal: AbortSignal;
+}
+
+/**
+ * A server that keeps versioned JSON documents, and knows nothing of the local database. A method that
+ * fails throws a {@link SyncError}. A `TypeError`, as from `fetch`, counts as `offline`, and anything else
+ * as `failed`.
+ *
+ * @example
+ * ```ts
+ * const backend: SyncBackend = {
+ *   id: `/api/sync/${user}`,
+ *   pull: (since, { signal }) => post('pull', { since }, signal),
+ *   push: (writes, { signal }) => post('push', writes, signal),
+ * };
+ * ```
+ */
+export interface SyncBackend {
+  /** Names the user's data on the server. It is stored, so it must hold no credential. */
+  readonly id: string;
+  /** Gives the next page after a checkpoint, or the first page. */
+  pull(checkpoint: string | undefined, request: SyncRequest): Promise<SyncPage>;
+  /** Answers each write, in any order. Comparing a version and storing must be one atomic step. */
+  push(writes: readonly SyncWrite[], request: SyncRequest): Promise<readonly SyncResult[]>;
+  /** Resolves once there may be changes after the checkpoint. Without it, sync asks every 30 seconds. */
+  changed?(checkpoint: string, request: SyncRequest): Promise<unknown>;
+}

@@ -1,0 +1,109 @@
+import { Edit } from 'ngx-indexed-db/core';
+import { Content, NOTHING, Place, Writes } from '../format/document';
+import { Image, Shadow, State } from '../replica/ledgers';
+import { SyncedStore } from '../replica/synced-store';
+import { Merged, mergeRows, sameImage } from './merge-rows';
+
+/** A document from the server that was found sound. */
+export interface Theirs {
+  readonly version?: string;
+  readonly content: Content;
+  readonly image: Image;
+  /** Whether the server picked it among rival versions. */
+  readonly contested: boolean;
+}
+
+/** What this device has for a row. */
+export interface Ours {
+  readonly shadow?: Shadow;
+  readonly edit?: Edit;
+  /** It is read only where `needsRow` says so. */
+  readonly image?: Image;
+}
+
+/** What this device is to have for the row. */
+export interface Outcome extends Merged {
+  readonly shadow: Shadow;
+  readonly edit?: Edit;
+  /** Whether `kept` has to be written. */
+  readonly changed: boolean;
+}
+
+/** Whether the server is still the one that a shadow, or the lack of one, tells of. */
+export function isTrusted(shadow: Shadow | undefined, state: State): boolean {
+  return shadow ? shadow.generation === state.generation : !state.refilling;
+}
+
+export function needsRow({ shadow, edit }: Ours, state: State): boolean {
+  return !!edit || !isTrusted(shadow, state);
+}
+
+/** The row as the application means it. One that a migration or `native` removed is no edit. */
+export function intended(image: Image | undefined, edit: Edit | undefined, base: Image): Image {
+  return image?.length || edit === 'delete' ? image! : base;
+}
+
+/** The one place where a document from the server meets the local row. */
+export function reconcile(
+  store: SyncedStore,
+  place: Place,
+  state: State,
+  { shadow, edit, image }: Ours,
+  theirs: Theirs,
+): Outcome {
+  const { version, content } = theirs;
+  const { generation, device } = state;
+  const trusted = isTrusted(shadow, state);
+  let { known, sent } = shadow ?? { known: NOTHING };
+  // A push whose answer was lost shows in the document, however many writes came on top of it.
+  const number = sent?.writes[device] ?? 0;
+  if (number > (known.writes[device] ?? 0) && number <= (content.writes[device] ?? 0)) {
+    [known, sent] = [sent!, undefined];
+  }
+  const base = store.imageOf(known);
+  const mine = intended(image, edit, base);
+  const theyHaveAll = covers(content.writes, known.writes);
+  const weHaveAll = covers(known.writes, content.writes);
+  // A tombstone, or a document that another program made, says nothing of its past.
+  const hasPast = !covers({}, content.writes);
+
+  // The server has gone back, as after a restore. Or one node of a cluster is late.
+  if (weHaveAll && !theyHaveAll && hasPast && !theirs.contested) {
+    return {
+      shadow: { version, generation, known, sent, behind: true },
+      edit: edit ?? 'put',
+      kept: mine,
+      lost: trusted && !sameImage(base, theirs.image) ? theirs.image : undefined,
+      changed: false,
+    };
+  }
+
+  const unmoved = !!edit && sameImage(base, theirs.image);
+  const followsBase = trusted || unmoved || (shadow ? theyHaveAll && !weHaveAll : !mine.length);
+  const merged = mergeRows(store, place, followsBase ? base : undefined, mine, theirs.image);
+  const { kept } = merged;
+  // Writes that the server had accepted are missing from it, so their result must not vanish unseen.
+  const forked = followsBase && hasPast && !theyHaveAll && !sameImage(kept, mine);
+  // While the version stands, an unanswered push may still arrive.
+  if (!unmoved || version !== shadow?.version) sent = undefined;
+  const pending = !!sent || !sameImage(kept, theirs.image);
+  const writes = pending ? latest(known.writes, content.writes) : content.writes;
+  return {
+    shadow: { version, generation, known: { ...content, writes }, ...(sent && { sent }) },
+    edit: pending ? (kept.length ? 'put' : 'delete') : undefined,
+    kept,
+    lost: merged.lost ?? (forked ? mine : undefined),
+    changed: !image || !sameImage(kept, image),
+  };
+}
+
+/** Whether `a` has seen every write that `b` has. */
+export function covers(a: Writes, b: Writes): boolean {
+  return Object.keys(b).every((device) => a[device]! >= b[device]!);
+}
+
+function latest(a: Writes, b: Writes): Writes {
+  const all = { ...a };
+  for (const device in b) if (!(a[device]! >= b[device]!)) all[device] = b[device];
+  return all;
+}

@@ -1,0 +1,47 @@
+import { lastValueFrom } from 'rxjs';
+import { SyncResult } from '../backends/sync-backend';
+import { sameImage } from '../merge/merge-rows';
+import { intended } from '../merge/reconcile';
+import { Books, Changes } from '../replica/books';
+import { SyncedStore } from '../replica/synced-store';
+import { Outgoing } from './claim';
+
+/** An outgoing document that the server has stored or rejected. */
+export type Answered = readonly [Outgoing, Exclude<SyncResult, { status: 'conflict' }>];
+
+/** Notes the server's answers. A row that was edited meanwhile stays in the outbox. */
+export async function settle(
+  books: Books,
+  store: SyncedStore,
+  answers: readonly Answered[],
+): Promise<void> {
+  const { generation } = books.state;
+  const places = answers.map(([{ place }]) => place);
+  const images = await books.images(store, places);
+  // Only where a row is missing does it matter why.
+  const keys = images.every((image) => image.length) ? [] : places.map(({ key }) => key);
+  const edits = await lastValueFrom(books.outbox(store).findMany(keys));
+  const shadows = new Changes(books.shadows);
+  const rejections = new Changes(books.rejections);
+  const outbox = new Changes(books.outbox(store));
+  for (const [i, [{ place, shadow }, result]] of answers.entries()) {
+    const { sent, ...unsent } = shadow;
+    const { siblings } = shadow;
+    const stored = result.status === 'stored';
+    shadows.set(
+      place.id,
+      stored
+        ? { version: result.version, generation, known: sent, ...(siblings && { siblings }) }
+        : unsent,
+    );
+    const asSent = store.imageOf(sent);
+    const image = intended(images[i], edits[i], asSent);
+    if (!sameImage(image, asSent)) continue;
+    outbox.set(place.key);
+    if (stored) continue;
+    const edit = image.length ? 'put' : 'delete';
+    rejections.set(place.id, { ...place, reason: result.reason, edit });
+  }
+  books.save();
+  for (const changes of [shadows, rejections, outbox]) changes.write();
+}

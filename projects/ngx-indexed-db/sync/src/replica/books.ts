@@ -1,0 +1,94 @@
+import { Edit, keyValue, ObjectStore } from 'ngx-indexed-db/core';
+import { lastValueFrom } from 'rxjs';
+import { Place } from '../format/document';
+import { Conflicts, Image, Rejection, Shadow, State } from './ledgers';
+import { SyncedStore } from './synced-store';
+
+/** The stores of one of sync's transactions. Writes need no waiting for, as a failure ends it all. */
+export class Books {
+  state!: State;
+  readonly states: ObjectStore<State>;
+  readonly shadows: ObjectStore<Shadow>;
+  readonly conflicts: ObjectStore<Conflicts>;
+  readonly rejections: ObjectStore<Rejection>;
+  readonly #byName: ReadonlyMap<string, ObjectStore>;
+
+  /** The stores begin with the ledgers, in their order. */
+  constructor(
+    names: readonly string[],
+    stores: readonly ObjectStore[],
+    readonly stamp: number,
+  ) {
+    [this.states, this.shadows, this.conflicts, this.rejections] = stores as never[];
+    this.#byName = new Map(names.map((name, i) => [name, stores[i]]));
+  }
+
+  rows({ name }: SyncedStore): ObjectStore {
+    return this.#byName.get(name)!;
+  }
+
+  outbox({ outbox }: SyncedStore): ObjectStore<Edit> {
+    return this.#byName.get(outbox) as ObjectStore<Edit>;
+  }
+
+  /** Stores the state, and so tells rounds in other tabs that what they have read is stale. */
+  save(changes?: Partial<State>): void {
+    this.state = { ...this.state, ...changes, stamp: this.stamp };
+    this.states.upsert(this.state, 0);
+  }
+
+  async images(store: SyncedStore, places: readonly Place[]): Promise<Image[]> {
+    const rows = this.rows(store);
+    const values = await lastValueFrom(rows.findMany(places.map((place) => place.key)));
+    const unclear = (i: number): boolean => values[i] === undefined && store.keyPath === null;
+    const counts = await Promise.all(
+      places.map(({ key }, i) => unclear(i) && lastValueFrom(rows.count(rows.query().$eq(key)))),
+    );
+    return values.map((value, i) => (value !== undefined || counts[i] ? [value] : []));
+  }
+
+  /** Writes the application's rows. Do this last, as their hooks may add to an outbox. */
+  async writeRows(store: SyncedStore, rows: readonly (readonly [Place, Image])[]): Promise<void> {
+    const target = this.rows(store);
+    const puts = rows.flatMap(([{ key }, image]) =>
+      image.map((row) => (store.keyPath === null ? keyValue(key, row) : row)),
+    );
+    target.upsert(puts);
+    const gone = rows.filter(([, image]) => !image.length).map(([{ key }]) => key);
+    await lastValueFrom(target.deleteMany(gone));
+  }
+}
+
+/** `findMany` for a store that is mostly empty, which one request can tell. */
+export async function findRare<Row>(
+  store: ObjectStore<Row>,
+  keys: readonly IDBValidKey[],
+): Promise<(Row | undefined)[]> {
+  return (await hasRows(store)) ? lastValueFrom(store.findMany(keys)) : [];
+}
+
+export async function hasRows<Row>(store: ObjectStore<Row>): Promise<boolean> {
+  return (await lastValueFrom(store.getAllKeys(store.query().$limit(1)))).length > 0;
+}
+
+/** Collects changes to a store with no key path, to make them in two bulk writes. */
+export class Changes<Row> {
+  readonly #puts: unknown[] = [];
+  readonly #deletes: IDBValidKey[] = [];
+  readonly #store: ObjectStore<Row>;
+
+  constructor(store: ObjectStore<Row>) {
+    this.#store = store;
+  }
+
+  /** Without a row, it deletes. */
+  set(key: IDBValidKey, row?: Row): void {
+    if (row === undefined) this.#deletes.push(key);
+    else this.#puts.push(keyValue(key, row));
+  }
+
+  write(): void {
+    this.#store.upsert(this.#puts as Row[]);
+    this.#store.deleteMany(this.#deletes);
+  }
+}

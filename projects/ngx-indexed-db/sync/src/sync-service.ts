@@ -1,0 +1,179 @@
+import { computed, DestroyRef, effect, inject, Signal, signal } from '@angular/core';
+import { InternalDatabase, keyAt } from 'ngx-indexed-db/core';
+import { merge, Observable, Subscription, tap } from 'rxjs';
+import { SyncBackend } from './backends/sync-backend';
+import { placeOf } from './format/document';
+import { Loop, NO_PROGRESS, Standing, switchedOff } from './loop/loop';
+import { discard, dismiss, Remedy, retry } from './replica/remedies';
+import { Replica } from './replica/replica';
+import { persistently, watchConflicts, watchPending, watchRejected } from './replica/watch';
+import { Sync, SyncConflict, SyncRejection } from './sync';
+import { badUse, SyncError } from './sync-error';
+
+/** What the local database has for the application to see. */
+interface Lists {
+  readonly pending: number;
+  readonly conflicts: readonly SyncConflict[];
+  readonly rejected: readonly SyncRejection[];
+}
+
+const NO_LISTS: Lists = { pending: 0, conflicts: [], rejected: [] };
+
+/** Keeps one loop for the database's name and the backend as they are now, and shows it in signals. */
+export class SyncService implements Sync {
+  readonly #db: InternalDatabase;
+  /** The backend, `undefined` for none, or why there is none. */
+  readonly #backend: Signal<SyncBackend | SyncError | undefined>;
+  // Each says whose it is. The effect comes a little after a change, and nothing of the last user may show.
+  readonly #lastLists = signal<[name: unknown, Lists]>([undefined, NO_LISTS]);
+  readonly #lastStanding = signal<[name?: unknown, backend?: unknown, Standing?]>([]);
+  #replica?: Replica;
+  #watching?: Subscription;
+  #loop?: Loop;
+  #destroyed = false;
+
+  readonly #name = computed(() => this.#db.wiring.trackedName!());
+  readonly #lists = computed(() => {
+    const [name, lists] = this.#lastLists();
+    return name === this.#name() ? lists : NO_LISTS;
+  });
+  readonly #standing = computed((): Standing => {
+    const [name, backend, standing] = this.#lastStanding();
+    const wanted = this.#backend();
+    if (wanted instanceof SyncError)
+      return { status: 'failed', progress: NO_PROGRESS, error: wanted };
+    if (!wanted || !isName(this.#name())) return { status: 'off', progress: NO_PROGRESS };
+    if (name === this.#name() && backend === wanted) return standing!;
+    return { status: 'syncing', progress: NO_PROGRESS };
+  });
+
+  readonly pending = computed(() => this.#lists().pending);
+  readonly conflicts = computed(() => this.#lists().conflicts);
+  readonly rejected = computed(() => this.#lists().rejected);
+  readonly error = computed(() => this.#standing().error);
+  readonly progress = computed(() => this.#standing().progress, {
+    equal: (a, b) => a.pulled === b.pulled && a.pushed === b.pushed,
+  });
+  readonly status = computed(() => {
+    const { status } = this.#standing();
+    return status === 'synced' && this.pending() ? 'syncing' : status;
+  });
+
+  constructor(db: InternalDatabase, backend: Signal<SyncBackend | SyncError | undefined>) {
+    this.#db = db;
+    this.#backend = backend;
+    if (db.wiring.silent) return;
+    effect(() => {
+      this.#name();
+      backend();
+      this.#refresh();
+    });
+    inject(DestroyRef).onDestroy(() => {
+      this.#destroyed = true;
+      this.#refresh();
+    });
+    this.#refresh();
+  }
+
+  syncNow(): Observable<undefined> {
+    return this.#cold(false, () => this.#requireLoop().syncNow());
+  }
+
+  resync(): Observable<undefined> {
+    return this.#cold(false, () => this.#requireLoop().resync());
+  }
+
+  dismiss(store: string, key: IDBValidKey): Observable<undefined> {
+    return this.#remedy(dismiss, store, key);
+  }
+
+  retry(store: string, key: IDBValidKey): Observable<undefined> {
+    return this.#remedy(retry, store, key);
+  }
+
+  discard(store: string, key: IDBValidKey): Observable<undefined> {
+    return this.#remedy(discard, store, key);
+  }
+
+  #requireLoop(): Loop {
+    if (this.#loop) return this.#loop;
+    throw this.#standing().error ?? switchedOff();
+  }
+
+  #remedy(remedy: Remedy, name: string, given: unknown): Observable<undefined> {
+    return this.#cold(true, () => {
+      const replica = this.#replica ?? new Replica(this.#db);
+      const store = replica.find(name);
+      const key = keyAt(given, '');
+      if (!store) throw badUse(`No synced store is named "${name}".`);
+      if (key === undefined) throw badUse('Pass the store and the key of the row.');
+      return replica.transact([store], (books) => remedy(books, store, placeOf(name, key)));
+    });
+  }
+
+  /** Work that `writes` reports a failure that no subscriber is left to hear. A round shows its own. */
+  #cold(writes: boolean, work: () => Promise<void>): Observable<undefined> {
+    const { host } = this.#db.wiring;
+    return new Observable((subscriber) => {
+      void host.outside(async () => {
+        try {
+          this.#refresh();
+          await work();
+          host.inside(() => {
+            subscriber.next(undefined);
+            subscriber.complete();
+          });
+        } catch (error) {
+          if (!subscriber.closed) host.inside(() => subscriber.error(error));
+          else if (writes) host.report(error);
+        }
+      });
+    });
+  }
+
+  /** Catches up with the name and the backend. Every step of a loop begins with this. */
+  #refresh(): void {
+    const db = this.#db;
+    db.wiring.host.outside(() => {
+      const name = this.#name();
+      const engine = isName(name) && !this.#destroyed && !db.wiring.silent ? db.engine : undefined;
+      const backend = engine && this.#backend();
+      const moved = engine !== this.#replica?.engine;
+      if (moved || backend !== this.#loop?.backend) {
+        this.#loop?.end();
+        this.#loop = undefined;
+      }
+      if (moved) {
+        this.#watching?.unsubscribe();
+        this.#replica = engine && new Replica(db);
+        this.#watching = this.#replica && this.#watch(this.#replica, name);
+      }
+      if (this.#loop || !backend || backend instanceof SyncError) return;
+      this.#lastStanding.set([]);
+      this.#loop = new Loop(
+        this.#replica!,
+        backend,
+        () => this.#refresh(),
+        (standing) => this.#lastStanding.set([name, backend, standing]),
+      );
+      this.#loop.start();
+    });
+  }
+
+  #watch(replica: Replica, name: unknown): Subscription {
+    const show = (changes: Partial<Lists>): void =>
+      this.#lastLists.update(([, lists]) => [name, { ...lists, ...changes }]);
+    show(NO_LISTS);
+    return merge(
+      watchPending(replica).pipe(tap((pending) => show({ pending }))),
+      watchConflicts(replica).pipe(tap((conflicts) => show({ conflicts }))),
+      watchRejected(replica).pipe(tap((rejected) => show({ rejected }))),
+    )
+      .pipe(persistently)
+      .subscribe();
+  }
+}
+
+function isName(name: unknown): boolean {
+  return typeof name === 'string' && !!name;
+}

@@ -1,0 +1,77 @@
+import { Signal } from '@angular/core';
+import { AnySchema, DatabaseSchema, RowOf, StoreName } from 'ngx-indexed-db/core';
+import { Observable } from 'rxjs';
+import { SyncError } from './sync-error';
+
+/** What sync is doing. In `offline` and `failed` it tries again by itself. */
+export type SyncStatus =
+  'off' | 'syncing' | 'synced' | 'offline' | 'unauthorized' | 'outdated' | 'failed';
+
+/** How far a round has come. */
+export interface SyncProgress {
+  /** The rows that came from the server. */
+  readonly pulled: number;
+  /** The rows that the server has stored. */
+  readonly pushed: number;
+}
+
+/** Two versions of a row that could not both be kept. `undefined` stands for a deleted row. */
+export type SyncConflict<Schema extends DatabaseSchema<Schema> = AnySchema> = {
+  [Name in StoreName<Schema>]: {
+    readonly store: Name;
+    readonly key: Schema[Name]['key'];
+    readonly kept: RowOf<Schema[Name]> | undefined;
+    readonly lost: RowOf<Schema[Name]> | undefined;
+  };
+}[StoreName<Schema>];
+
+/** A row that differs from the server's, because one side cannot take the other's version. */
+export type SyncRejection<Schema extends DatabaseSchema<Schema> = AnySchema> = {
+  [Name in StoreName<Schema>]: {
+    readonly store: Name;
+    readonly key: Schema[Name]['key'];
+    readonly reason: string;
+  };
+}[StoreName<Schema>];
+
+/** The sync of one database, as {@link injectSync} gives it. Its methods return cold Observables. */
+export interface Sync<Schema extends DatabaseSchema<Schema> = AnySchema> {
+  /** What sync is doing. It is the same in every tab. */
+  readonly status: Signal<SyncStatus>;
+  /** Why sync has stopped, until a round succeeds. */
+  readonly error: Signal<SyncError | undefined>;
+  /** The number of rows that wait to be sent. Rejected ones do not count. */
+  readonly pending: Signal<number>;
+  /** How far the current round has come, or the last one that had work. */
+  readonly progress: Signal<SyncProgress>;
+  /** The versions that lost a merge on this device. They are stored until they are dismissed. */
+  readonly conflicts: Signal<readonly SyncConflict<Schema>[]>;
+  /** The rows that cannot be sent or received. A new edit of a row takes it off the list. */
+  readonly rejected: Signal<readonly SyncRejection<Schema>[]>;
+
+  /**
+   * Runs a round now, from any tab. It emits once what was pending has been answered and the server's
+   * changes are stored, or fails with a {@link SyncError}.
+   */
+  syncNow(): Observable<undefined>;
+  /**
+   * Like `syncNow`, but pulls everything and merges it, as after the server was restored or replaced.
+   * It deletes nothing that only this device has.
+   */
+  resync(): Observable<undefined>;
+  /** Forgets the conflicts of a row. */
+  dismiss<Name extends StoreName<Schema>>(
+    store: Name,
+    key: Schema[Name]['key'],
+  ): Observable<undefined>;
+  /** Lets the next round try a rejected row again. */
+  retry<Name extends StoreName<Schema>>(
+    store: Name,
+    key: Schema[Name]['key'],
+  ): Observable<undefined>;
+  /** Gives up the edit of a rejected row. The row goes back to the server's, or away if that has none. */
+  discard<Name extends StoreName<Schema>>(
+    store: Name,
+    key: Schema[Name]['key'],
+  ): Observable<undefined>;
+}

@@ -1,0 +1,75 @@
+import {
+  AnySchema,
+  DatabaseFeature,
+  DatabaseSchema,
+  outboxFeature,
+  RowOf,
+  StoreName,
+} from 'ngx-indexed-db/core';
+import { isCount } from './format/document';
+import { LEDGERS } from './replica/ledgers';
+import { seed } from './replica/seed';
+import { badUse } from './sync-error';
+
+/** A row that this device and another have both changed. `undefined` stands for no row. */
+export type SyncMerge<
+  Schema extends DatabaseSchema<Schema> = AnySchema,
+  Names extends StoreName<Schema> = StoreName<Schema>,
+> = {
+  [Name in Names]: {
+    readonly store: Name;
+    readonly key: Schema[Name]['key'];
+    readonly base: RowOf<Schema[Name]> | undefined;
+    readonly mine: RowOf<Schema[Name]> | undefined;
+    readonly theirs: RowOf<Schema[Name]> | undefined;
+  };
+}[Names];
+
+/** The options of {@link syncedStores}. They hold for the stores that the call names. */
+export interface SyncedStoresOptions<
+  Schema extends DatabaseSchema<Schema> = AnySchema,
+  Names extends StoreName<Schema> = StoreName<Schema>,
+> {
+  /**
+   * Takes the place of the merge by fields, whenever both sides have changed a row. It gives the row to
+   * keep, or `undefined` to delete it, and must be pure and synchronous.
+   */
+  resolve?(merge: SyncMerge<Schema, Names>): RowOf<Schema[Names]> | undefined;
+  /** The version of the rows' shape. Raise it when that changes. Default: 1. */
+  readonly rowVersion?: number;
+  /** Gives today's shape to a row of the older version `from`, as the migrations do for stored rows. */
+  upgrade?(row: unknown, from: number, store: Names): RowOf<Schema[Names]>;
+}
+
+/**
+ * From `version` on, notes each write to these stores for sync, in the write's own transaction. Rows that
+ * are there already get sent. The upgrade fails for a store with `autoIncrement` or a unique index.
+ *
+ * @example
+ * ```ts
+ * const appDatabase = connection<AppSchema>('app')
+ *   .upgradeDatabase(1, createStores)
+ *   .with(syncedStores(2, ['lists', 'todos']));
+ * ```
+ */
+export function syncedStores<
+  Schema extends DatabaseSchema<Schema> = AnySchema,
+  Names extends StoreName<Schema> = StoreName<Schema>,
+>(
+  version: number,
+  stores: readonly Names[],
+  options: NoInfer<SyncedStoresOptions<Schema, Names>> = {},
+): DatabaseFeature<Schema> {
+  if (Object(options) !== options) throw badUse('The options of syncedStores must be an object.');
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  for (const [name, value] of given) {
+    if (name === 'rowVersion') {
+      if (!isCount(value)) throw badUse('rowVersion must be a whole number from 1.');
+    } else if (name !== 'resolve' && name !== 'upgrade') {
+      throw badUse(`syncedStores has no option "${name}". Known: resolve, rowVersion, upgrade.`);
+    } else if (typeof value !== 'function') {
+      throw badUse(`${name} must be a function.`);
+    }
+  }
+  return outboxFeature(version, stores, { names: LEDGERS, seed }, Object.fromEntries(given));
+}
