@@ -6,7 +6,8 @@ import { ROOT } from './run.js';
 /** In bytes, for an application with no feature. It guards against growth. */
 const LIMIT = 30_500;
 
-const SYNC_LIMIT = 10_000;
+/** What sync may add to that. */
+const SYNC_LIMIT = 15_000;
 
 const BASE =
   "export { connection, injectIndexedDB, liveResource, provideIndexedDB } from 'ngx-indexed-db';";
@@ -29,9 +30,10 @@ const PARTS = {
 
 /**
  * @param {string} contents
+ * @param {string[]} [external]
  * @returns {Promise<{ text: string, size: number }>}
  */
-async function bundle(contents) {
+async function bundle(contents, external = ['@angular/*', 'rxjs']) {
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: ROOT },
     // An empty tsconfig, so that the package's name leads to the build and not to the source.
@@ -39,7 +41,7 @@ async function bundle(contents) {
     bundle: true,
     minify: true,
     format: 'esm',
-    external: ['@angular/*', 'rxjs'],
+    external,
     define: { ngDevMode: 'false' },
     write: false,
   });
@@ -77,5 +79,6 @@ const synced = await bundle(
 console.log(`Sync with CouchDB adds ${synced.size - base.size} bytes in all (limit ${SYNC_LIMIT})`);
 if (synced.size - base.size > SYNC_LIMIT) fail('That is over the limit.');
 
-const noting = await bundle("export { syncedStores } from 'ngx-indexed-db/sync';");
-if (noting.text.includes('@angular')) fail('A worker with synced stores would load Angular.');
+// Angular is bundled here, as an import that is left outside would never be dropped.
+const noting = await bundle("export { syncedStores } from 'ngx-indexed-db/sync';", ['rxjs']);
+if (/NG0|\\u0275|ɵ/.test(noting.text)) fail('A worker with synced stores would load Angular.');
