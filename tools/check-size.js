@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 import { ROOT } from './run.js';
 
 /** In bytes, for an application with no feature. It guards against growth. */
-const LIMIT = 30_500;
+const LIMIT = 31_500;
 
 /** What sync may add to that. */
 const SYNC_LIMIT = 15_000;

@@ -71,6 +71,19 @@ describe(`among ${ROWS} rows`, () => {
     expect(Math.abs(seen.rows - rowsRead)).toBeLessThan(10);
   });
 
+  it('in the order of the primary key, a limited query sorts keys and loads few rows', async () => {
+    const late = query.$limit(5).$and(query.$index('age').$gte(1600));
+    for (const [other, first] of [
+      [query.$index('tags').$eq(1), [1601, 1605, 1609, 1613, 1617]],
+      // No row that is loaded matches, so the other conditions are listed too.
+      [query.$index('tags').$eq(1).$and(query.$index('tags').$eq(2)), []],
+    ]) {
+      expect(ids(await run(store.getAll(late.$and(other))))).toEqual(first);
+      const { rowsRead, plan } = await run<any>(store.explain(late.$and(other)));
+      expect(rowsRead).withContext(`rows of ${plan}`).toBeLessThanOrEqual(250);
+    }
+  });
+
   it('counts load no row, and a sort holds one batch', async () => {
     const seen = spyOnRequests();
     expect(await run(store.count(query.$and(younger(1500))))).toBe(1500);

@@ -43,9 +43,18 @@ export class Matcher {
     return true;
   }
 
+  /** The most keys that one of the query's indexes has for a row. */
+  countKeys(row: unknown): number {
+    const lists = [...this.#shapes.values()].filter((shape) => shape.multiEntry);
+    return Math.max(0, ...lists.map((shape) => indexKeys(row, shape).length));
+  }
+
   /** The keys under which the query's own index meets the row, in the query's order. */
   keys(primaryKey: Key, row: unknown): Key[] {
-    return this.#keysFor(this.spec, primaryKey, row).sort((a, b) => this.#sign * compareKeys(a, b));
+    const { index, ranges } = this.spec;
+    return this.#keysIn(index, primaryKey, row)
+      .filter((key) => includes(ranges, key))
+      .sort((a, b) => this.#sign * compareKeys(a, b));
   }
 
   /** Where the row stands among those that match, or `undefined` if it does not match. */
@@ -92,11 +101,14 @@ export class Matcher {
     const list = lists?.get(condition);
     if (list) return list.has(keyId(primaryKey)) ? YES : NO;
     if (!image.length && condition.index !== undefined) return MAYBE;
-    return this.#keysFor(condition, primaryKey, image[0]).length ? YES : NO;
+    const { index, ranges } = condition;
+    return this.#keysIn(index, primaryKey, image[0]).some((key) => includes(ranges, key))
+      ? YES
+      : NO;
   }
 
-  #keysFor({ index, ranges }: Condition, primaryKey: Key, row: unknown): Key[] {
+  #keysIn(index: string | undefined, primaryKey: Key, row: unknown): Key[] {
     const shape = this.#shapes.get(index);
-    return (shape ? indexKeys(row, shape) : [primaryKey]).filter((key) => includes(ranges, key));
+    return shape ? indexKeys(row, shape) : [primaryKey];
   }
 }

@@ -3,10 +3,10 @@ import { StoreContext } from '../transaction/store-context';
 import { keyId, KeyId } from './key-text';
 import { compareKeys, Key } from './keys';
 import { Matcher, Position } from './matcher';
-import { Plan, Planner } from './planner';
+import { Plan, Planner, SAMPLE } from './planner';
 import { includes, isOneKey } from './ranges';
 import { Entry, Scanner } from './scanner';
-import { Condition, EVERYTHING } from './spec';
+import { Condition, conditionsIn, EVERYTHING } from './spec';
 import { Tally } from './tally';
 
 /**
@@ -44,11 +44,13 @@ export class Matches {
   #scanners?: Scanner[];
   /** Of `intersect`: the lists, the rows that the walk has yet to meet, and those it has yet to load. */
   readonly #lists = new Map<Condition, Map<KeyId, Key>>();
+  #listedFor?: Plan;
   #allowed?: Map<KeyId, Key>;
   #candidates: Entry[] = [];
   #walked = 0;
   #found = 0;
   #loaded = 0;
+  #passed = 0;
   #lastCount = 0;
 
   constructor(
@@ -96,6 +98,9 @@ export class Matches {
   *next(wanted: number, skip: number): Steps<Entry[]> {
     if ('rows' in this.#plan) {
       this.#plan = yield* this.#planner!.next(wanted, this.#walked, this.#found);
+    } else if (this.#plan.kind === 'intersect' && this.#plan.tentative && this.#loaded) {
+      const progress = { loaded: this.#loaded, found: this.#passed, left: this.#candidates.length };
+      this.#plan = yield* this.#planner!.review(this.#plan, { wanted, ...progress });
     }
     const plan = this.#plan;
     const tested = this.#matcher.spec.filters.length > 0 || this.#repeats || !!this.#planner;
@@ -120,6 +125,10 @@ export class Matches {
     const count = Math.min(most, this.exact || planned ? wanted : this.#grown(wanted));
     const entries = yield* this.scanner.next(count, values, this.exact && count === wanted);
     this.#tally.note(tested ? 'walk and test the rows of' : 'read', [spec]);
+    if (planned && !this.#walked && entries.length) {
+      const sample = entries.slice(0, SAMPLE).map(({ value }) => this.#matcher.countKeys(value));
+      this.#planner!.keysPerRow = sample.reduce((a, b) => a + b) / sample.length;
+    }
     this.#walked += entries.length;
     if (entries.length > count / 2) this.#lastCount = count;
     if (!this.#areSure(entries)) return [];
@@ -140,6 +149,7 @@ export class Matches {
     const entries = scanner && !scanner.done ? yield* scanner.next(batchSize, true, false) : [];
     if (scanner?.done) scanners.pop();
     this.ordered = false;
+    this.#candidates = [];
     if (!this.#areSure(entries)) return [];
     return this.#unseen(entries).flatMap(({ primaryKey, value }) => {
       const place = this.#matcher.place(primaryKey, value);
@@ -152,7 +162,11 @@ export class Matches {
     const matcher = this.#matcher;
     const lists = this.#lists;
     const plan = this.#plan;
-    if (plan.kind === 'intersect' && !lists.size) yield* this.#list(plan.listed, plan.from);
+    if (plan.kind === 'intersect' && plan !== this.#listedFor) {
+      this.#listedFor = plan;
+      yield* this.#list(plan.listed);
+      if (plan.from) this.#allow(plan.from);
+    }
     if (!this.#candidates.length && !this.done) {
       const count = this.#grown(wanted);
       const entries = yield* this.scanner.next(count, false, false);
@@ -174,16 +188,22 @@ export class Matches {
       0,
       certain ? next.length : Math.min(batchSize, Math.max(wanted, this.#loaded)),
     );
+    // The plan that follows a tentative one must not give these again.
+    for (const { primaryKey } of taken) this.#seen?.add(keyId(primaryKey));
     if (certain && (skip || this.#mode === 'keys')) return taken;
     const loaded = yield* this.#load(taken);
-    return certain
-      ? loaded
-      : loaded.filter((each) => matcher.test(each.primaryKey, [each.value], lists));
+    if (certain) return loaded;
+    if (!loaded.every((each) => matcher.isSure(each.value))) {
+      yield* this.#list(conditionsIn(matcher.spec));
+    }
+    const passed = loaded.filter((each) => matcher.test(each.primaryKey, [each.value], lists));
+    this.#passed += passed.length;
+    return passed;
   }
 
-  *#list(conditions: readonly Condition[], from: readonly Condition[] | undefined): Steps<void> {
-    const matcher = this.#matcher;
-    const { spec } = matcher;
+  /** Asks the indexes for the primary keys of those conditions that have no list yet. */
+  *#list(wanted: readonly Condition[]): Steps<void> {
+    const conditions = wanted.filter((each) => !this.#lists.has(each));
     for (const condition of conditions) {
       const { index, ranges } = condition;
       const scanner = new Scanner(this.#store, { ...EVERYTHING, index, ranges }, this.#tally);
@@ -194,8 +214,13 @@ export class Matches {
       }
       this.#lists.set(condition, list);
     }
-    this.#tally.note('list the keys of', conditions);
-    if (!from) return;
+    if (conditions.length) this.#tally.note('list the keys of', conditions);
+  }
+
+  /** Confines the read to the rows of the lists `from` that no other list rules out. */
+  #allow(from: readonly Condition[]): void {
+    const matcher = this.#matcher;
+    const { spec } = matcher;
     const allowed = (this.#allowed = new Map(
       from
         .flatMap((condition) => [...this.#lists.get(condition)!])
@@ -238,7 +263,7 @@ export class Matches {
   #areSure(entries: readonly Entry[]): boolean {
     if (!this.#planner || entries.every((entry) => this.#matcher.isSure(entry.value))) return true;
     this.#plan = this.#planner.force('intersect');
-    this.#scanners = undefined;
+    this.#scanners = this.#allowed = undefined;
     this.scanner = new Scanner(this.#store, this.#matcher.spec, this.#tally, this.#after);
     return false;
   }

@@ -16,6 +16,8 @@ export type Plan =
       readonly kind: 'intersect';
       readonly listed: readonly Condition[];
       readonly from?: readonly Condition[];
+      /** It counts on most loaded rows to match, so the planner reviews it after each batch. */
+      readonly tentative?: boolean;
     };
 
 export interface Demand {
@@ -38,11 +40,20 @@ const KEY_COST = 2;
 const ROW_COST = 8;
 const LOOKUP_COST = 20;
 
+/** The cost of an entry that a probe passes, in several steps, and that is listed after that. */
+const FINDING_COST = 5;
+
+/** What each of its keys in a multiEntry index adds to the cost of a row. A long text has hundreds. */
+const HELD_KEY_COST = 0.25;
+
+/** The rows that are expected to be loaded for one match, where other conditions have yet to be tested. */
+const TRIES = 4;
+
 /** The share of the walk ahead up to which a condition is worth looking for, as finding it costs too. */
 const WORTHWHILE = 0.7;
 
 /** The rows that are read to see whether walking will do, and the first step of a probe. */
-const SAMPLE = 8;
+export const SAMPLE = 8;
 const FIRST_STEP = 64;
 
 /** A read of keys stays off the rows, which may be large, if lists this long are enough for that. */
@@ -54,6 +65,8 @@ const SHORT_LIST = 4096;
  * than that is the better start, and looking for one costs an eighth of walking as far.
  */
 export class Planner {
+  /** How many keys a row has in the query's indexes, once some rows have been seen. */
+  keysPerRow = 0;
   readonly #spec: QuerySpec;
   readonly #demand: Demand;
   readonly #tally: Tally;
@@ -95,16 +108,21 @@ export class Planner {
 
     // The rows still to walk. One match more keeps the guess finite where none has been found.
     const ahead = Math.ceil(walked ? (wanted * (walked + 1)) / (found + 1) : wanted);
+    // The guess is trusted only until the walk has taken as long as the other plan would.
+    const rows = Math.max(ahead, walked);
+    // What a plan that loads only some rows could spend on its list of keys, and still be as fast.
+    const spare = rows * this.#rowCost - this.#lookups(wanted) * this.#lookupCost || 0;
     // The guess is rough at first, so probing stays within what the walk so far has cost. With no
     // match at all, a narrow condition is likely.
-    const worthwhile = Math.min(ahead * WORTHWHILE, walked * ROW_COST) * (found ? 1 : 4);
+    const useful = Math.max(ahead * WORTHWHILE, spare / FINDING_COST);
+    const worthwhile = Math.min(useful, walked * this.#rowCost) * (found ? 1 : 4);
     const smallest = (): number => Math.min(this.#cover().size, this.#size(spec));
     const reach = !walked && wanted > batchSize ? ahead : Math.max(worthwhile, 1);
     yield* this.#probe(reach, () => smallest() < Infinity);
 
-    // The guess is trusted only until the walk has taken as long as the other plan would.
-    if (Math.max(ahead, walked) < smallest()) {
-      const step = Math.max(2 * walked, 8 * found, this.#reach >> 3, Math.min(SAMPLE, batchSize));
+    if (rows < this.#size(spec) && Math.max(rows, spare / KEY_COST) < this.#cover().size) {
+      const probed = Math.floor(this.#reach / this.#rowCost);
+      const step = Math.max(2 * walked, 8 * found, probed, Math.min(SAMPLE, batchSize));
       return { kind: 'walk', rows: Math.min(ahead, step) };
     }
     const { from, size } = this.#cover();
@@ -119,6 +137,45 @@ export class Planner {
     return size < ownSize ? this.#startFrom(from, size, wanted) : { kind: 'walk' };
   }
 
+  /** What to do after a tentative plan has `found` some among `loaded` rows, with `left` still to try. */
+  *review(
+    plan: Plan & { kind: 'intersect' },
+    { wanted, loaded, found, left }: Record<'wanted' | 'loaded' | 'found' | 'left', number>,
+  ): Steps<Plan> {
+    const { from, listed } = plan;
+    if (listed.length === this.#conditions.length) return plan;
+    const size = this.#size(from![0]);
+    const lookups = Math.min(left, (wanted * (loaded + 1)) / (found + 1)) * this.#lookupCost;
+    const narrow = size > this.#demand.sortable ? Infinity : size * this.#rowCost;
+    const reach = Math.min(lookups, narrow) / FINDING_COST;
+    const short = (): Condition[] =>
+      this.#conditions.filter((each) => !listed.includes(each) && this.#size(each) < reach);
+    yield* this.#probe(reach, () => short().length > 0);
+    if (short().length) return { ...plan, listed: [...listed, short()[0]] };
+    return narrow < lookups && narrow < TRIES * loaded * this.#lookupCost
+      ? { kind: 'narrow', from: from! }
+      : plan;
+  }
+
+  get #rowCost(): number {
+    return ROW_COST + this.keysPerRow * HELD_KEY_COST;
+  }
+
+  get #lookupCost(): number {
+    return LOOKUP_COST + this.keysPerRow * HELD_KEY_COST;
+  }
+
+  /** In the order of the primary key, a list of keys can be sorted and cut before any row is loaded. */
+  get #sortsKeys(): boolean {
+    const { filtered, index, choices } = this.#spec;
+    return !filtered && index === undefined && !choices.length;
+  }
+
+  /** How many rows a plan that starts from a list of keys is likely to load. */
+  #lookups(wanted: number): number {
+    return this.#sortsKeys ? wanted * (this.#sole ? 1 : TRIES) : Infinity;
+  }
+
   get #sole(): boolean {
     return this.#conditions.length === 1 && !this.#spec.choices.length;
   }
@@ -129,12 +186,10 @@ export class Planner {
 
   /** The better way to use conditions with `size` entries that hold every match. */
   #startFrom(from: readonly Condition[], size: number, wanted: number): Plan {
-    const { filtered, index, unique } = this.#spec;
-    // In the order of the primary key, a list of keys can be sorted and cut before any row is loaded.
-    const lookups = this.#sole && !filtered && index === undefined ? wanted : Infinity;
-    const byKeys = size * KEY_COST + lookups * LOOKUP_COST < size * ROW_COST;
-    return byKeys || unique || size > this.#demand.sortable
-      ? { kind: 'intersect', listed: from, from }
+    const byKeys =
+      size * KEY_COST + this.#lookups(wanted) * this.#lookupCost < size * this.#rowCost;
+    return byKeys || this.#spec.unique || size > this.#demand.sortable
+      ? { kind: 'intersect', listed: from, from, tentative: byKeys && !this.#spec.unique }
       : { kind: 'narrow', from };
   }
 

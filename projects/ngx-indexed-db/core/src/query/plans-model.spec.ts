@@ -6,6 +6,7 @@ import {
   onCleanup,
   otherTab,
   pause,
+  range,
   record,
   run,
   standard,
@@ -147,3 +148,43 @@ for (const plan of [undefined, 'walk', 'narrow', 'intersect']) {
     });
   });
 }
+
+it('a plan that is changed halfway gives what plain array code does', async () => {
+  const { db, destroy } = withBatchSize(standard(), 16);
+  onCleanup(destroy);
+  const store = db.store('rows');
+  // Only a condition with far more rows than the limit is started from its keys.
+  const rows = range(400).map((id) => ({ id, age: id, tags: [id % 2, 2 + (id % 7), -id] }));
+  // Browsers differ over this one's tags, so that the indexes have to be asked.
+  rows[260].tags.push(null!);
+  await run(store.insert(rows));
+  const query = store.query();
+  const [age, tags] = [query.$index('age'), query.$index('tags')];
+  const plans = new Set<string>();
+  for (const from of [150, 230, 260]) {
+    for (const [other, test] of [
+      [tags.$eq(8), (id) => id % 7 === 6],
+      [tags.$eq(0).$and(tags.$eq(1)), () => false],
+      [age.$lt(from + 2), (id) => id < from + 2],
+      [age.$gt(from + 68), (id) => id > from + 68],
+      [tags.$gte(0).$and(tags.$lt(-from - 40)), (id) => id > from + 40],
+    ] as const) {
+      const both = query
+        .$limit(2)
+        .$and(age.$between(from, from + 70))
+        .$and(other);
+      const matches = rows.slice(from, from + 71).filter(({ id }) => test(id));
+      for (const [cut, expected] of [
+        [both, matches.slice(0, 2)],
+        [both.$offset(1), matches.slice(1, 3)],
+        [both.$desc(), matches.slice(-2).reverse()],
+      ] as const) {
+        expect(await run(store.getAll(cut))).toEqual(expected);
+        expect(await run(store.count(cut))).toBe(expected.length);
+        plans.add((await run<any>(store.explain(cut))).plan.join());
+      }
+    }
+  }
+  expect([...plans].join('\n')).toMatch(/load rows by key,list the keys/);
+  expect([...plans].join('\n')).toMatch(/load rows by key,read and test/);
+});
