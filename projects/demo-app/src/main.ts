@@ -1,11 +1,17 @@
-import { provideBrowserGlobalErrorListeners } from '@angular/core';
+import { inject, provideBrowserGlobalErrorListeners } from '@angular/core';
 import { bootstrapApplication } from '@angular/platform-browser';
 import { provideIndexedDB } from 'ngx-indexed-db';
+import { provideSync } from 'ngx-indexed-db/sync';
 import { App } from './app/app';
+import { ServerLink } from './app/data/server-link';
 import { todoDatabase } from './app/data/todo-database';
 
 bootstrapApplication(App, {
-  providers: [provideBrowserGlobalErrorListeners(), provideIndexedDB(todoDatabase)],
+  providers: [
+    provideBrowserGlobalErrorListeners(),
+    provideIndexedDB(todoDatabase),
+    provideSync(todoDatabase, () => inject(ServerLink).backend),
+  ],
 }).catch((error: unknown) => {
   console.error(error);
 });

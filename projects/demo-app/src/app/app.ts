@@ -1,5 +1,6 @@
 import { ChangeDetectionStrategy, Component, inject } from '@angular/core';
 import { Observable } from 'rxjs';
+import { ServerLink } from './data/server-link';
 import { Draft } from './data/todo';
 import { Todos } from './data/todos';
 import { DataPanel } from './ui/data-panel';
@@ -7,6 +8,8 @@ import { NoticeBar } from './ui/notice-bar';
 import { QueryPanel } from './ui/query-panel';
 import { StatusBanner } from './ui/status-banner';
 import { StoragePanel } from './ui/storage-panel';
+import { SyncPanel } from './ui/sync-panel';
+import { SyncProblems } from './ui/sync-problems';
 import { TodoForm } from './ui/todo-form';
 import { TodoList } from './ui/todo-list';
 import { ViewControls } from './ui/view-controls';
@@ -20,6 +23,8 @@ import { ViewControls } from './ui/view-controls';
     QueryPanel,
     StatusBanner,
     StoragePanel,
+    SyncPanel,
+    SyncProblems,
     TodoForm,
     TodoList,
     ViewControls,
@@ -29,6 +34,7 @@ import { ViewControls } from './ui/view-controls';
   styleUrl: './app.css',
 })
 export class App {
+  protected readonly link = inject(ServerLink);
   readonly #todos = inject(Todos);
   protected readonly add = (draft: Draft): Observable<unknown> => this.#todos.add(draft);
 }

@@ -1,4 +1,5 @@
 import { computedIndex, connection, foldText, searchIndex } from 'ngx-indexed-db';
+import { syncedStores } from 'ngx-indexed-db/sync';
 import { addFields, addIndexes, createStore, makeRowsPlain } from './migrations';
 import { Priority, Todo } from './todo';
 import { newId } from './todo-id';
@@ -32,4 +33,5 @@ export const todoDatabase = connection<TodoSchema>('todos')
     ]),
     computedIndex(4, 'todos', 'title', ({ title }) => foldText(title)),
     searchIndex(4, 'todos', 'words', ({ title, description }) => [title, description]),
+    syncedStores(5, ['todos']),
   );

@@ -14,7 +14,7 @@ import {
   importDatabase,
   ImportResult,
 } from 'ngx-indexed-db/storage';
-import { concatMap, map, NEVER, Observable, range, switchMap, timer } from 'rxjs';
+import { concatMap, map, NEVER, Observable, range, switchMap, tap, timer } from 'rxjs';
 import { sampleDraft } from './samples';
 import { changedFields, Draft, isoDate, isOverdue, Todo } from './todo';
 import { todoDatabase } from './todo-database';
@@ -153,6 +153,26 @@ export class Todos {
 
   restore(rows: readonly Todo[]): Observable<unknown> {
     return this.#store.upsert(rows);
+  }
+
+  /**
+   * Changes the fields in which two versions of a to-do differ, and leaves the others as they now are.
+   * `undefined` stands for a removed to-do. Emits the to-do as it was.
+   */
+  swap(id: string, from: Todo | undefined, to: Todo | undefined): Observable<Todo | undefined> {
+    return this.#db.openStore('todos', (todos) =>
+      todos.find(id).pipe(
+        tap((stored) => {
+          if (!to) todos.delete(id);
+          else todos.upsert(from && stored ? { ...stored, ...changedFields(from, to) } : to);
+        }),
+      ),
+    );
+  }
+
+  /** Emits the to-do now, and after each change. */
+  watch(id: string): Observable<Todo | undefined> {
+    return this.#store.watchOne(id);
   }
 
   /** Emits the share that is committed, batch by batch, so that the list fills as it goes. */
