@@ -1,4 +1,5 @@
 // What the tests of the demo do on its page.
+import AxeBuilder from '@axe-core/playwright';
 import { expect } from '@playwright/test';
 
 /** The titles in the list, from the top. */
@@ -46,4 +47,56 @@ export async function blankPage(context, url) {
   );
   await page.goto(`${url}/blank`);
   return page;
+}
+
+/** Expects no axe violation and no sideways scrolling, in a colour scheme and at a width. */
+export async function expectAccessible(page, colorScheme, width) {
+  await page.emulateMedia({ colorScheme });
+  await page.setViewportSize({ width, height: 800 });
+  expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
+    width,
+  );
+}
+
+/** The panel that shows the state of sync. */
+export const syncPanel = (page) => page.getByRole('region', { name: 'Sync', exact: true });
+/** The switch that takes a device offline. */
+export const offlineSwitch = (page) => page.getByRole('switch', { name: 'Work offline' });
+/** Waits until a device has sent everything. */
+export const expectSynced = (page) =>
+  expect(syncPanel(page)).toContainText(/Up to date.*Nothing is waiting/s);
+
+/** Runs a round, after which the server has all that a device had committed. */
+export async function syncNow(page) {
+  await button(page, 'Sync now').click();
+  await expect(page.getByRole('status')).toContainText('Synced.');
+  await button(page, 'Dismiss').click();
+}
+
+/** Opens the app in a new profile that syncs with `database`. */
+export async function openDevice(browser, url, database) {
+  const context = await browser.newContext();
+  // A build that does not define the name reads it as a global.
+  await context.addInitScript((url) => (globalThis.SYNC_URL ??= url), database);
+  const page = await context.newPage();
+  await page.goto(url);
+  return page;
+}
+
+/** Has the server refuse to-dos with `word` in them. Gives the function that lifts the rule. */
+export async function refuseWord(database, word, reason) {
+  const url = `${database}/_design/rules`;
+  const response = await fetch(url, {
+    method: 'PUT',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify({
+      validate_doc_update: `function (doc) {
+        if (JSON.stringify(doc).indexOf(${JSON.stringify(word)}) >= 0) throw { forbidden: ${JSON.stringify(reason)} };
+      }`,
+    }),
+  });
+  expect(response.status).toBe(201);
+  const { rev } = await response.json();
+  return async () => expect((await fetch(`${url}?rev=${rev}`, { method: 'DELETE' })).ok).toBe(true);
 }

@@ -1,7 +1,15 @@
-import AxeBuilder from '@axe-core/playwright';
 import { expect, test } from '@playwright/test';
 import { serve } from '../tools/serve.js';
-import { add, blankPage, button, edit, importFile, newForm, titles } from './demo-page.js';
+import {
+  add,
+  blankPage,
+  button,
+  edit,
+  expectAccessible,
+  importFile,
+  newForm,
+  titles,
+} from './demo-page.js';
 
 let site;
 test.beforeAll(async () => (site = await serve('dist/demo-app/browser')));
@@ -223,8 +231,6 @@ test('says when storage is unavailable', async ({ page }) => {
 for (const colorScheme of ['light', 'dark']) {
   for (const width of [1100, 340]) {
     test(`has no axe violation or overflow: ${colorScheme}, ${width} px`, async ({ page }) => {
-      await page.emulateMedia({ colorScheme });
-      await page.setViewportSize({ width, height: 800 });
       await openWithThree(page);
       await add(page, 'long'.repeat(40), { Tags: 'tag'.repeat(30) });
       await add(page, 'Gone');
@@ -234,10 +240,7 @@ for (const colorScheme of ['light', 'dark']) {
       await expect(titles(page)).toHaveCount(4);
       await button(page, 'Edit Fix bike').click();
       await expect(button(page, 'Undo')).toBeVisible();
-      expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
-        width,
-      );
+      await expectAccessible(page, colorScheme, width);
     });
   }
 }
