@@ -205,6 +205,55 @@ describe('a computed index', () => {
     ).toEqual([undefined, 4]);
   });
 
+  it('sees a row as it is stored, also one that is frozen or has a class', async () => {
+    class Row {
+      constructor(readonly id: number) {}
+      get k() {
+        return 'getter';
+      }
+    }
+    const store = setup(standard().with(index(2, 'rows', 'k', (row) => row.k ?? 'none'))).store(
+      'rows',
+    );
+    await run(store.insert([new Row(1), { id: 2 }, { id: 3 }]));
+    await run(store.update(2, () => new Row(2)));
+    await run(store.update(3, () => Object.freeze({ id: 3, k: 'frozen' })));
+    expect<unknown>(await run(store.countByKey(on(store, 'k')))).toEqual([
+      { key: 'frozen', count: 1 },
+      { key: 'none', count: 2 },
+    ]);
+  });
+
+  it('counts a row once under a key that its function gives twice', async () => {
+    const store = setup(byK(undefined, { multiEntry: true, unique: true })).store('rows');
+    const live = record(store.watchCountByKey(on(store, 'k')));
+    await live.nth(1);
+    await run(store.insert({ id: 1, k: ['a', 'a', null, null] }));
+    const counts = [null, 'a'].map((key) => ({ key, count: 1 }));
+    expect<unknown>(await live.nth(2)).toEqual(counts);
+    expect<unknown>(await run(store.countByKey(on(store, 'k')))).toEqual(counts);
+  });
+
+  it('takes a key of megabytes', async () => {
+    const store = setup(byK()).store('rows');
+    await run(store.insert({ id: 1, k: 'é'.repeat(2_000_000) }));
+    expect(await run(store.getAllKeys(on(store, 'k').$startsWith('éé')))).toEqual([1]);
+  });
+
+  it('imports a backup in which rows have swapped their unique keys', async () => {
+    const db = setup(byK(undefined, { unique: true }));
+    const store = db.store('rows');
+    const rows = (first) => [first, !first].map((k, id) => ({ id, k }));
+    await run(store.insert(rows(true)));
+    const backup = await run(exportDatabase(db));
+    for (const mode of ['merge', 'replace'] as const) {
+      await run(store.clear());
+      await run(store.insert(rows(false)));
+      await run(importDatabase(db, backup, { mode }));
+      expect(await run(store.getAll(on(store, 'k').$desc()))).toEqual(rows(true));
+    }
+  });
+
   describe('on a key that the browser generates', () => {
     const numbered = () =>
       standard().with(

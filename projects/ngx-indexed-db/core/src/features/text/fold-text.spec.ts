@@ -56,7 +56,7 @@ describe('foldText', () => {
   });
 
   it('folds each character as its other normal forms, and to something that folds no further', () => {
-    const odd = charactersOf(0, 0x1ffff).filter((each) => {
+    const odd = [...charactersOf(0, 0xd7ff), ...charactersOf(0xe000, 0x1ffff)].filter((each) => {
       const folded = foldText(each);
       const others = [folded, ...['NFC', 'NFD', 'NFKC'].map((form) => each.normalize(form))];
       return others.some((other) => foldText(other) !== folded);
@@ -75,6 +75,11 @@ describe('foldText', () => {
     expect(
       fc.defaultReportMessage(fc.check(property, { seed: SEED, numRuns: 2000 })),
     ).toBeUndefined();
+  });
+
+  it('drops half a surrogate pair, and never makes one', () => {
+    expect(foldText('a\ud842b\udfb7')).toBe('ab');
+    expect(wordsOf('a\ud842b𠮷𐐀𐐀 😀𠮷')).toEqual(['ab', '𠮷', '𐐨𐐨', '𠮷']);
   });
 
   it('keeps the marks that spell another word', () => {

@@ -1,12 +1,12 @@
 import { invalidArgument } from '../../errors';
 
 /**
- * What folding removes: accents and the optional vowel points of Hebrew and Arabic, characters that
- * are not shown, and half a surrogate pair, which is how a prefix can end.
+ * What folding removes: accents and the optional vowel points of Hebrew and Arabic, and characters
+ * that are not shown.
  */
 const IGNORED =
   // eslint-disable-next-line no-misleading-character-class -- each mark stands for itself
-  /[\u0300-\u036f\u0483-\u0489\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7\u0610-\u061a\u0640\u064b-\u065f\u0670\u1ab0-\u1aff\u1dc0-\u1dff\u20d0-\u20ff\ufe20-\ufe2f\p{Default_Ignorable_Code_Point}\p{Surrogate}]/u;
+  /[\u0300-\u036f\u0483-\u0489\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7\u0610-\u061a\u0640\u064b-\u065f\u0670\u1ab0-\u1aff\u1dc0-\u1dff\u20d0-\u20ff\ufe20-\ufe2f\p{Default_Ignorable_Code_Point}]/u;
 
 /** Letters that Unicode does not take apart, and the final sigma. */
 const PLAIN_LETTERS: Partial<Record<string, string>> = {
@@ -34,11 +34,20 @@ export function foldText(text: string): string {
   return text.replace(/\P{ASCII}/gu, foldCharacter).toLowerCase();
 }
 
+/** Removes half a surrogate pair, which is how a prefix can end. Firefox's `normalize` would make it U+FFFD. */
+export function wholeCharacters(text: string): string {
+  return text.replace(/\p{Surrogate}/gu, '');
+}
+
 function foldCharacter(character: string): string {
   let folded = folds.get(character);
   if (folded === undefined) {
     // JavaScript has no case folding. This way round, ẞ becomes ss and ı becomes i.
-    const cased = character.normalize('NFKD').toLowerCase().toUpperCase().toLowerCase();
+    const cased = wholeCharacters(character)
+      .normalize('NFKD')
+      .toLowerCase()
+      .toUpperCase()
+      .toLowerCase();
     folded = Array.from(cased.normalize('NFKD'), (part) =>
       IGNORED.test(part) ? '' : (PLAIN_LETTERS[part] ?? part),
     ).join('');

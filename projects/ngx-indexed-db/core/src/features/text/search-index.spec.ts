@@ -7,6 +7,7 @@ import {
   range,
   record,
   run,
+  settled,
   setup,
   standard,
 } from '../../../../spec-support/harness';
@@ -142,6 +143,33 @@ describe('$search', () => {
       'invalid-argument',
       jasmine.stringMatching(/"text" takes at most 100000/),
     ]);
+  });
+
+  it('stores the pinned terms', async () => {
+    const db = setup(standard().with(searchIndex(2, 'rows', 'text', (row: any) => row.text)));
+    await run(db.store('rows').insert({ id: 1, text: `${'x'.repeat(33)} a1あいうえおかき𠮷` }));
+    const raw = await run(db.openStore('rows', (store) => settled(store.native.get(1))));
+    expect(raw.$ngxKeys.v2_text).toEqual([
+      'a1',
+      'x'.repeat(32),
+      'あいうえおかき\ud842',
+      'いうえおかき𠮷',
+      'うえおかき𠮷',
+      'えおかき𠮷',
+      'おかき𠮷',
+      'かき𠮷',
+      'き𠮷',
+      '𠮷',
+    ]);
+  });
+
+  it('finds a word that was cut in the middle of a character', async () => {
+    const { expectHits } = await storeOf([
+      'あいうえおかき𠮷',
+      'あいうえおかき𠮸',
+      'あいうえおかきく',
+    ]);
+    await expectHits({ あいうえおかき𠮷: [0], あいうえおかき: [0, 1, 2] });
   });
 
   it('says what is wrong with its use', async () => {
