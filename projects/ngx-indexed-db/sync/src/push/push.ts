@@ -34,6 +34,8 @@ export async function push(pass: Pass): Promise<boolean> {
     for (let step = await next; !step.done; step = await next) {
       next = ahead(batches.next());
       const { store, outgoing } = step.value;
+      // The server has been reached, so the status is `syncing` from here.
+      round.count(0, 0);
       const results = await round.server.push(
         outgoing.map(({ place, baseVersion, shadow }) => ({
           id: place.id,
