@@ -1,4 +1,5 @@
-import { runInInjectionContext, signal } from '@angular/core';
+import { ApplicationRef, runInInjectionContext, signal } from '@angular/core';
+import { TestBed } from '@angular/core/testing';
 import { DatabaseDefinition } from 'ngx-indexed-db';
 import {
   injectSync,
@@ -39,6 +40,8 @@ export function device(server: SyncBackend, definition: DatabaseDefinition<Loose
   );
   const sync = runInInjectionContext(tab.injector, () => injectSync(definition));
   const rows = tab.db.store('rows');
+  // The signals follow a commit as live queries do, and those keep the application unstable until then.
+  const caughtUp = () => TestBed.inject(ApplicationRef).whenStable();
   return {
     ...tab,
     definition,
@@ -51,6 +54,8 @@ export function device(server: SyncBackend, definition: DatabaseDefinition<Loose
     edit: (id: IDBValidKey, changes: object) => run(rows.update(id, changes)),
     remove: (id: IDBValidKey) => run(rows.delete(id)),
     all: () => run(rows.getAll()),
+    conflicts: async () => (await caughtUp(), sync.conflicts()),
+    rejected: async () => (await caughtUp(), sync.rejected()),
     connect: (to = server) => backend.set(to),
     async round(through = server, method: 'syncNow' | 'resync' = 'syncNow') {
       backend.set(through);

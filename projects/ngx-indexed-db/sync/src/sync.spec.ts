@@ -255,7 +255,7 @@ describe('sync', () => {
         { id: 2, name: 'default' },
       ];
       expect([await a.all(), await b.all()]).toEqual([expected, expected]);
-      expect(b.sync.conflicts()).toEqual([]);
+      expect(await b.conflicts()).toEqual([]);
       expect(Object.keys(await documentsOf(server))).toContain('ngx:rows:2');
     });
 
