@@ -1,0 +1,117 @@
+import { SyncBackend, SyncResult } from 'ngx-indexed-db/sync';
+import { afterPush, pair, rounds } from '../../../spec-support/devices';
+import { codeOf, configure, ids, range, run, until } from '../../../spec-support/harness';
+
+/** The server, with a validation that takes no row with `bad` in it. */
+const picky = (server: SyncBackend): SyncBackend => ({
+  ...server,
+  async push(writes, request) {
+    const bad = writes.filter(({ doc }) => doc['row']?.bad);
+    return [
+      ...bad.map(({ id }): SyncResult => ({ id, status: 'rejected', reason: 'Too bad' })),
+      ...(await server.push(
+        writes.filter((write) => !bad.includes(write)),
+        request,
+      )),
+    ];
+  },
+});
+
+describe('a rejected row', () => {
+  beforeEach(() => configure());
+
+  async function withRejections() {
+    const { a, b, server } = await pair([{ id: 1, x: 0 }]);
+    await a.put([{ id: 1, x: 0, bad: true }, { id: 2, bad: true }, { id: 3 }]);
+    await a.round(picky(server));
+    return { a, b, server };
+  }
+
+  it('stays on the device, is not sent again, and holds up no other', async () => {
+    const { a, b, server } = await withRejections();
+    await rounds(a, b);
+    expect(await a.rejected()).toEqual(
+      [1, 2].map((key) => ({ store: 'rows', key, reason: 'Too bad' })),
+    );
+    expect([ids(await a.all()), await b.all()]).toEqual([
+      [1, 2, 3],
+      [{ id: 1, x: 0 }, { id: 3 }],
+    ]);
+    a.connect(picky(server));
+    await until(() => a.sync.status() === 'synced');
+    expect(a.sync.pending()).toBe(0);
+  });
+
+  it('leaves the list with a new edit, or with retry()', async () => {
+    const { a, b } = await withRejections();
+    await a.edit(1, { bad: false });
+    await run(a.sync.retry('rows', 2));
+    expect(await a.rejected()).toEqual([]);
+    await rounds(a, b);
+    expect([await b.all(), await a.rejected()]).toEqual([await a.all(), []]);
+  });
+
+  it("goes back to the server's row with discard(), which touches no other row", async () => {
+    const { a, b } = await withRejections();
+    await a.edit(3, { x: 1 });
+    for (const key of [1, 2, 3, 4]) await run(a.sync.discard('rows', key));
+    const expected = [
+      { id: 1, x: 0 },
+      { id: 3, x: 1 },
+    ];
+    expect([await a.all(), await a.rejected()]).toEqual([expected, []]);
+    await rounds(a, b);
+    expect(await b.all()).toEqual(expected);
+  });
+
+  it("keeps its edit when the server's row changes", async () => {
+    const { a, b, server } = await withRejections();
+    await b.edit(1, { x: 1 });
+    await b.round();
+    await a.round(picky(server));
+    expect((await a.all())[0]).toEqual({ id: 1, x: 1, bad: true });
+    await run(a.sync.discard('rows', 1));
+    expect((await a.all())[0]).toEqual({ id: 1, x: 1 });
+  });
+
+  it('is not listed if it was mended while the answer was on its way', async () => {
+    const { a, b, server } = await pair();
+    await a.put({ id: 1, bad: true });
+    await a.round(afterPush(picky(server), () => a.put({ id: 1 })));
+    await rounds(a, b);
+    expect([await a.rejected(), await b.all()]).toEqual([[], [{ id: 1 }]]);
+  });
+
+  it('is one that cannot be encoded, and the reason gives the path', async () => {
+    const { a, b } = await pair();
+    const cycle: any = { id: 2, parts: [{}] };
+    cycle.parts[0].owner = cycle;
+    await a.put([
+      { id: 1, photos: [{ file: new Blob(['x']) }] },
+      cycle,
+      { id: 3, text: 'x'.repeat(8e6) },
+      { id: 4 },
+    ]);
+    await rounds(a, b);
+    expect((await a.rejected()).map(({ reason }) => reason)).toEqual([
+      'Cannot send the row: row.photos[0].file is of type Blob',
+      'Cannot send the row: row.parts[0].owner is part of a cycle',
+      'Cannot send the row: row takes more than 8000000 characters',
+    ]);
+    expect([ids(await a.all()), ids(await b.all())]).toEqual([[1, 2, 3, 4], [4]]);
+  });
+
+  it('can be a huge one, which goes in a push of its own', async () => {
+    const { a, server } = await pair();
+    const sizes: number[] = [];
+    await a.put(range(100).map((id) => ({ id, text: id === 40 ? 'x'.repeat(2e6) : '' })));
+    await a.round(afterPush(server, (writes) => sizes.push(writes.length)));
+    expect(sizes).toEqual([40, 1, 59]);
+  });
+
+  it('cannot be named by a store that is not synced, or by no key', async () => {
+    const { a } = await pair();
+    expect(await codeOf(a.sync.retry('local', 1))).toBe('invalid-argument');
+    expect(await codeOf(a.sync.discard('rows', undefined))).toBe('invalid-argument');
+  });
+});
