@@ -40,8 +40,9 @@ export class SyncService implements Sync {
   readonly #standing = computed((): Standing => {
     const [name, backend, standing] = this.#lastStanding();
     const wanted = this.#backend();
-    if (wanted instanceof SyncError)
+    if (wanted instanceof SyncError) {
       return { status: 'failed', progress: NO_PROGRESS, error: wanted };
+    }
     if (!wanted || !isName(this.#name())) return { status: 'off', progress: NO_PROGRESS };
     if (name === this.#name() && backend === wanted) return standing!;
     return { status: 'syncing', progress: NO_PROGRESS };

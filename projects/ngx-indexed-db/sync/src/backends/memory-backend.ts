@@ -37,8 +37,9 @@ export function memoryBackend(): SyncBackend {
     push(writes) {
       const before = latest;
       const results = writes.map(({ id, baseVersion, doc }): SyncResult => {
-        if (documents.get(id)?.version.toString() !== baseVersion)
+        if (documents.get(id)?.version.toString() !== baseVersion) {
           return { id, status: 'conflict' };
+        }
         documents.delete(id);
         documents.set(id, { version: ++latest, json: JSON.stringify(doc) });
         return { id, status: 'stored', version: String(latest) };

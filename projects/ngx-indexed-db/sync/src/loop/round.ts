@@ -62,8 +62,9 @@ export class Round {
 
   /** The server is not as this device thought, so the next pass pulls everything. */
   async startOver({ transact }: Pass): Promise<void> {
-    if (++this.#restarts > MAX_TRIES)
+    if (++this.#restarts > MAX_TRIES) {
       throw new SyncError('failed', "The server's epoch keeps changing.");
+    }
     await transact([], (books) => forgetServer(books, this.server.backend.id));
   }
 }

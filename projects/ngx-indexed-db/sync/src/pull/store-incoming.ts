@@ -1,9 +1,10 @@
 import { lastValueFrom } from 'rxjs';
 import { NOTHING, Place } from '../format/document';
 import { sameImage } from '../merge/merge-rows';
-import { isTrusted, needsRow, Ours, reconcile } from '../merge/reconcile';
-import { Books, Changes, findRare } from '../replica/books';
-import { Image } from '../replica/ledgers';
+import { isTrusted, needsRow, Ours, reconcile, Theirs } from '../merge/reconcile';
+import { Books, findRare } from '../replica/books';
+import { Changes } from '../replica/changes';
+import { Image, Rejection } from '../replica/ledgers';
 import { SyncedStore } from '../replica/synced-store';
 import { Incoming } from './read-page';
 
@@ -14,6 +15,17 @@ export interface Tally {
   readonly problems: string[];
 }
 
+/** A document, with what this device has for its row. */
+interface Entry extends Incoming {
+  ours: Ours;
+  /** Whether this version is known already, as with the echo of a push or a feed that repeats itself. */
+  readonly seen: boolean;
+  readonly queued: boolean;
+  readonly rejection?: Rejection;
+}
+
+type Loss = readonly [Place, kept: Image, lost: Image];
+
 /** Merges documents of one store into the local database. */
 export async function storeIncoming(
   books: Books,
@@ -22,21 +34,70 @@ export async function storeIncoming(
   tally: Tally,
 ): Promise<void> {
   const { state } = books;
+  const changes = new Changes(books, store);
+  const rows: [Place, Image][] = [];
+  const losses: Loss[] = [];
+
+  const setAside = ({ place, version, problem, skipped, ours }: Entry): void => {
+    const reason = `Cannot take the server's row: ${problem}`;
+    tally.problems.push(`${place.id.slice(0, 100)} (${problem})`);
+    changes.rejection(place, { ...place, reason, edit: ours.edit, skipped });
+    if (skipped) return changes.edit(place);
+    // With its version, an edit can replace a malformed document.
+    const { generation } = state;
+    changes.shadow(place, { known: NOTHING, ...ours.shadow, version, generation, behind: true });
+  };
+
+  const take = (
+    { place, ours, seen, queued, rejection, siblings = [] }: Entry,
+    theirs: Theirs,
+  ): void => {
+    const outcome = seen ? undefined : reconcile(store, place, state, ours, theirs);
+    const kept = outcome?.kept ?? theirs.image;
+    if (outcome) {
+      if (outcome.changed) rows.push([place, kept]);
+      if (outcome.lost) losses.push([place, kept, outcome.lost]);
+      if (outcome.edit || queued) changes.edit(place, outcome.edit);
+      if (rejection) changes.rejection(place);
+    }
+    for (const { version, image } of siblings) {
+      const listed = ours.shadow?.siblings?.includes(version);
+      if (!listed && !sameImage(image, kept)) losses.push([place, kept, image]);
+    }
+    const shadow = outcome?.shadow ?? ours.shadow!;
+    if (siblings.length) {
+      changes.shadow(place, { ...shadow, siblings: siblings.map((each) => each.version) });
+    } else if (outcome) changes.shadow(place, shadow);
+  };
+
+  for (const entry of await lookUp(books, store, incoming)) {
+    if (entry.theirs) take(entry, entry.theirs);
+    else if (!entry.seen) setAside(entry);
+  }
+  changes.write();
+  await keepConflicts(books, store, losses);
+  await books.writeRows(store, rows);
+  tally.pulled += rows.length;
+}
+
+async function lookUp(
+  books: Books,
+  store: SyncedStore,
+  incoming: readonly Incoming[],
+): Promise<Entry[]> {
+  const { state } = books;
   const ids = incoming.map(({ place }) => place.id);
+  const keys = incoming.map(({ place }) => place.key);
   const [shadows, rejections, edits] = await Promise.all([
     findRare(books.shadows, ids),
     findRare(books.rejections, ids),
-    findRare(
-      books.outbox(store),
-      incoming.map(({ place }) => place.key),
-    ),
+    findRare(books.outbox(store), keys),
   ]);
-  const entries = incoming.map((each, i) => {
-    const ours: Ours = { shadow: shadows[i], edit: edits[i] ?? rejections[i]?.edit };
-    // Such as the echo of a push, or a feed that repeats itself.
-    const seen =
-      !!ours.shadow && isTrusted(ours.shadow, state) && ours.shadow.version === each.version;
-    return { ...each, ours, seen, queued: !!edits[i], rejection: rejections[i] };
+  const entries = incoming.map((each, i): Entry => {
+    const [shadow, rejection] = [shadows[i], rejections[i]];
+    const seen = !!shadow && isTrusted(shadow, state) && shadow.version === each.version;
+    const ours = { shadow, edit: edits[i] ?? rejection?.edit };
+    return { ...each, ours, seen, queued: !!edits[i], rejection };
   });
   const toRead = entries.filter(
     ({ ours, seen, theirs }) => theirs && !seen && needsRow(ours, state),
@@ -46,53 +107,13 @@ export async function storeIncoming(
     toRead.map(({ place }) => place),
   );
   toRead.forEach((entry, i) => (entry.ours = { ...entry.ours, image: images[i] }));
-
-  const newShadows = new Changes(books.shadows);
-  const newRejections = new Changes(books.rejections);
-  const outbox = new Changes(books.outbox(store));
-  const rows: [Place, Image][] = [];
-  const losses: [Place, kept: Image, lost: Image][] = [];
-  for (const { place, version, theirs, ours, seen, queued, rejection, ...entry } of entries) {
-    let { shadow } = ours;
-    if (!theirs) {
-      if (seen) continue;
-      const { skipped } = entry;
-      const reason = `Cannot take the server's row: ${entry.problem}`;
-      tally.problems.push(`${place.id.slice(0, 100)} (${entry.problem})`);
-      newRejections.set(place.id, { ...place, reason, edit: ours.edit, skipped });
-      if (skipped) outbox.set(place.key);
-      // With its version, an edit can replace a malformed document.
-      else
-        shadow = { known: NOTHING, ...shadow, version, generation: state.generation, behind: true };
-    } else {
-      let kept = theirs.image;
-      if (!seen) {
-        const outcome = reconcile(store, place, state, ours, theirs);
-        ({ shadow, kept } = outcome);
-        if (outcome.changed) rows.push([place, kept]);
-        if (outcome.lost) losses.push([place, kept, outcome.lost]);
-        if (outcome.edit || queued) outbox.set(place.key, outcome.edit);
-        if (rejection) newRejections.set(place.id);
-      }
-      for (const { version, image } of entry.siblings ?? []) {
-        const listed = ours.shadow?.siblings?.includes(version);
-        if (!listed && !sameImage(image, kept)) losses.push([place, kept, image]);
-      }
-      if (theirs.contested)
-        shadow = { ...shadow!, siblings: entry.siblings!.map((each) => each.version) };
-    }
-    if (shadow !== ours.shadow) newShadows.set(place.id, shadow);
-  }
-  for (const changes of [newShadows, newRejections, outbox]) changes.write();
-  await keepConflicts(books, store, losses);
-  await books.writeRows(store, rows);
-  tally.pulled += rows.length;
+  return entries;
 }
 
 async function keepConflicts(
   { conflicts }: Books,
   { rowVersion }: SyncedStore,
-  losses: readonly [Place, kept: Image, lost: Image][],
+  losses: readonly Loss[],
 ): Promise<void> {
   const earlier = await lastValueFrom(conflicts.findMany(losses.map(([{ id }]) => id)));
   const lists = new Map(losses.map(([{ id }], i) => [id, earlier[i]?.list ?? []]));

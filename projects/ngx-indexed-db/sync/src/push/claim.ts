@@ -3,7 +3,8 @@ import { Content, lengthOf, NOTHING, Place } from '../format/document';
 import { encode } from '../format/json-value';
 import { sameImage } from '../merge/merge-rows';
 import { covers, intended } from '../merge/reconcile';
-import { Books, Changes, findRare } from '../replica/books';
+import { Books, findRare } from '../replica/books';
+import { Changes } from '../replica/changes';
 import { Shadow } from '../replica/ledgers';
 import { SyncedStore } from '../replica/synced-store';
 import { messageOf, SyncError } from '../sync-error';
@@ -37,9 +38,7 @@ export async function claim(
   const writeNumber =
     1 +
     Math.max(books.state.writeNumber, ...shadows.map((each) => each?.known.writes[device] ?? 0));
-  const newShadows = new Changes(books.shadows);
-  const newRejections = new Changes(books.rejections);
-  const outbox = new Changes(books.outbox(store));
+  const changes = new Changes(books, store);
   const outgoing: Outgoing[] = [];
 
   const contentFor = ({ known, behind, ...shadow }: Shadow, i: number): Content | undefined => {
@@ -47,7 +46,7 @@ export async function claim(
     const mine = intended(images[i], edits[i], base);
     if (sameImage(mine, base)) {
       // As no new write, so that a device with a later version can tell that it has one.
-      const lacking = behind || shadow.generation !== generation;
+      const lacking = !!behind || shadow.generation !== generation;
       return lacking && (base.length || !covers({}, known.writes)) ? known : undefined;
     }
     const writes = { ...known.writes, [device]: writeNumber };
@@ -65,24 +64,24 @@ export async function claim(
     } catch (error) {
       if (error instanceof SyncError) throw error;
       const reason = `Cannot send the row: ${messageOf(error)}`;
-      newRejections.set(place.id, { ...rejections[i], ...place, reason, edit: edits[i] });
-      outbox.set(place.key);
+      changes.rejection(place, { ...rejections[i], ...place, reason, edit: edits[i] });
+      changes.edit(place);
       continue;
     }
-    if (rejections[i]) newRejections.set(place.id);
+    if (rejections[i]) changes.rejection(place);
     if (!sent) {
-      outbox.set(place.key);
+      changes.edit(place);
       continue;
     }
     const shadow = { ...old, sent };
     const baseVersion = old.generation === generation ? old.version : undefined;
-    if (!old.sent) newShadows.set(place.id, shadow);
+    if (!old.sent) changes.shadow(place, shadow);
     outgoing.push({ place, shadow, baseVersion, length, repeated: !!old.sent });
   }
 
   if (outgoing.some(({ repeated }) => !repeated)) books.save({ writeNumber });
   if (rejections.some((each) => each?.skipped)) books.save({ checkpoint: undefined });
-  for (const changes of [newShadows, newRejections, outbox]) changes.write();
+  changes.write();
   return outgoing;
 }
 

@@ -49,8 +49,9 @@ export async function push(pass: Pass): Promise<boolean> {
         again ||= each.repeated;
         if (result?.status !== 'conflict') return result ? [[each, result]] : [];
         // It stays as sent, since an earlier copy of the request may be what it clashed with.
-        if (!round.noteConflict(id, each.baseVersion))
+        if (!round.noteConflict(id, each.baseVersion)) {
           return [[each, { id, status: 'rejected', reason: HOPELESS }]];
+        }
         again = true;
         return [];
       });

@@ -2,7 +2,8 @@ import { lastValueFrom } from 'rxjs';
 import { SyncResult } from '../backends/sync-backend';
 import { sameImage } from '../merge/merge-rows';
 import { intended } from '../merge/reconcile';
-import { Books, Changes } from '../replica/books';
+import { Books } from '../replica/books';
+import { Changes } from '../replica/changes';
 import { SyncedStore } from '../replica/synced-store';
 import { Outgoing } from './claim';
 
@@ -21,15 +22,13 @@ export async function settle(
   // Only where a row is missing does it matter why.
   const keys = images.every((image) => image.length) ? [] : places.map(({ key }) => key);
   const edits = await lastValueFrom(books.outbox(store).findMany(keys));
-  const shadows = new Changes(books.shadows);
-  const rejections = new Changes(books.rejections);
-  const outbox = new Changes(books.outbox(store));
+  const changes = new Changes(books, store);
   for (const [i, [{ place, shadow }, result]] of answers.entries()) {
     const { sent, ...unsent } = shadow;
     const { siblings } = shadow;
     const stored = result.status === 'stored';
-    shadows.set(
-      place.id,
+    changes.shadow(
+      place,
       stored
         ? { version: result.version, generation, known: sent, ...(siblings && { siblings }) }
         : unsent,
@@ -37,11 +36,11 @@ export async function settle(
     const asSent = store.imageOf(sent);
     const image = intended(images[i], edits[i], asSent);
     if (!sameImage(image, asSent)) continue;
-    outbox.set(place.key);
+    changes.edit(place);
     if (stored) continue;
     const edit = image.length ? 'put' : 'delete';
-    rejections.set(place.id, { ...place, reason: result.reason, edit });
+    changes.rejection(place, { ...place, reason: result.reason, edit });
   }
   books.save();
-  for (const changes of [shadows, rejections, outbox]) changes.write();
+  changes.write();
 }

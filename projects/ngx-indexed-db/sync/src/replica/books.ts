@@ -40,11 +40,13 @@ export class Books {
   async images(store: SyncedStore, places: readonly Place[]): Promise<Image[]> {
     const rows = this.rows(store);
     const values = await lastValueFrom(rows.findMany(places.map((place) => place.key)));
-    const unclear = (i: number): boolean => values[i] === undefined && store.keyPath === null;
-    const counts = await Promise.all(
-      places.map(({ key }, i) => unclear(i) && lastValueFrom(rows.count(rows.query().$eq(key)))),
-    );
-    return values.map((value, i) => (value !== undefined || counts[i] ? [value] : []));
+    const images = values.map((value): Image => (value === undefined ? [] : [value]));
+    // Without a key path, `undefined` can be a row too.
+    const unclear =
+      store.keyPath === null ? [...images.keys()].filter((i) => !images[i].length) : [];
+    const reads = unclear.map((i) => lastValueFrom(rows.getAll(rows.query().$eq(places[i].key))));
+    (await Promise.all(reads)).forEach((image, at) => (images[unclear[at]] = image));
+    return images;
   }
 
   /** Writes the application's rows. Do this last, as their hooks may add to an outbox. */
@@ -59,7 +61,7 @@ export class Books {
   }
 }
 
-/** `findMany` for a store that is mostly empty, which one request can tell. */
+/** Like `findMany`, but one request does where the store is empty, as a ledger often is. */
 export async function findRare<Row>(
   store: ObjectStore<Row>,
   keys: readonly IDBValidKey[],
@@ -69,26 +71,4 @@ export async function findRare<Row>(
 
 export async function hasRows<Row>(store: ObjectStore<Row>): Promise<boolean> {
   return (await lastValueFrom(store.getAllKeys(store.query().$limit(1)))).length > 0;
-}
-
-/** Collects changes to a store with no key path, to make them in two bulk writes. */
-export class Changes<Row> {
-  readonly #puts: unknown[] = [];
-  readonly #deletes: IDBValidKey[] = [];
-  readonly #store: ObjectStore<Row>;
-
-  constructor(store: ObjectStore<Row>) {
-    this.#store = store;
-  }
-
-  /** Without a row, it deletes. */
-  set(key: IDBValidKey, row?: Row): void {
-    if (row === undefined) this.#deletes.push(key);
-    else this.#puts.push(keyValue(key, row));
-  }
-
-  write(): void {
-    this.#store.upsert(this.#puts as Row[]);
-    this.#store.deleteMany(this.#deletes);
-  }
 }

@@ -27,8 +27,9 @@ export const discard: Remedy = async (books, store, place) => {
     // A server that was made anew has yet to get the row.
     if (shadow.generation !== books.state.generation) books.outbox(store).upsert('put', key);
   }
-  if (rejection.edit)
+  if (rejection.edit) {
     await books.writeRows(store, [[place, shadow ? store.imageOf(shadow.known) : []]]);
+  }
 };
 
 async function standing(

@@ -80,8 +80,9 @@ export class Replica {
       stores: [],
     };
     // The documents of a store that was not synced then have been passed over.
-    if (String(books.state.stores) !== String(stores))
+    if (String(books.state.stores) !== String(stores)) {
       books.save({ stores, checkpoint: undefined });
+    }
   }
 
   /** Once the user has left, nothing may open their database again: it may just have been deleted. */
