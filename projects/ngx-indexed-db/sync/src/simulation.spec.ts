@@ -5,8 +5,8 @@ import { Device, device, rounds, unsynced } from '../../spec-support/devices';
 import { configure, deferred, range, run } from '../../spec-support/harness';
 
 const DEVICES = 3;
-const RUNS = 8;
-const STEPS = 120;
+const RUNS = 6;
+const STEPS = 200;
 const SHARED = [0, 1];
 
 /** The counter in `plain` adds up both sides' increments, so one that is lost or doubled shows. */
@@ -18,6 +18,7 @@ const definition = () =>
 
 /** A request on its way. The server may get it any number of times, and its answer may come or not. */
 interface Packet {
+  readonly isPull: boolean;
   arrive(): Promise<void>;
   answer(): void;
   lose(): void;
@@ -62,6 +63,7 @@ class World {
         const sent = structuredClone(argument);
         let reply: unknown;
         this.waiting.set(tab, {
+          isPull: name === 'pull',
           arrive: async () => void (reply = await this.server[name](sent, request)),
           answer: () => (reply ? resolve(reply) : reject(new TypeError('Failed to fetch'))),
           lose: () => reject(new TypeError('Failed to fetch')),
@@ -80,9 +82,13 @@ class World {
   }
 
   async network(tab: Device, packet: Packet, cut: boolean) {
+    // Faults of pulls alone would keep most rounds from ever getting to their push.
+    const spared = packet.isPull && this.random(4);
     const fate = cut
       ? 'lose'
-      : this.pick(['deliver', 'deliver', 'deliver', 'arrive', 'copy', 'lose', 'delay']);
+      : spared
+        ? 'deliver'
+        : this.pick(['deliver', 'arrive', 'copy', 'lose', 'drop reply', 'delay']);
     if (fate !== 'lose' && fate !== 'delay') await packet.arrive();
     if (fate === 'copy' || fate === 'delay') this.strays.push(packet);
     if (fate === 'arrive') return;
@@ -134,10 +140,10 @@ class World {
     const [tab, owner] = [this.tabs[at], at >> 1];
     const packet = this.waiting.get(tab);
     const dice = this.random(100);
-    if (dice < 35) await this.write(tab, owner, step);
-    else if (dice < 38) await this.restart(at);
-    else if (dice < 40) this.offline[this.offline.has(owner) ? 'delete' : 'add'](owner);
-    else if (dice < 46) await this.pick(this.strays)?.arrive();
+    if (dice < 25) await this.write(tab, owner, step);
+    else if (dice < 27) await this.restart(at);
+    else if (dice < 28) this.offline[this.offline.has(owner) ? 'delete' : 'add'](owner);
+    else if (dice < 33) await this.pick(this.strays)?.arrive();
     else if (packet) await this.network(tab, packet, this.offline.has(owner));
     else await this.startRound(tab);
   }
