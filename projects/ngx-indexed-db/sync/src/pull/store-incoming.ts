@@ -55,6 +55,7 @@ export async function storeIncoming(
     const outcome = seen ? undefined : reconcile(store, place, state, ours, theirs);
     const kept = outcome?.kept ?? theirs.image;
     if (outcome) {
+      tally.pulled++;
       if (outcome.changed) rows.push([place, kept]);
       if (outcome.lost) losses.push([place, kept, outcome.lost]);
       if (outcome.edit || queued) changes.edit(place, outcome.edit);
@@ -77,7 +78,6 @@ export async function storeIncoming(
   changes.write();
   await keepConflicts(books, store, losses);
   await books.writeRows(store, rows);
-  tally.pulled += rows.length;
 }
 
 async function lookUp(
