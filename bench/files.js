@@ -32,8 +32,10 @@ export async function pageFiles(quick) {
       'ngx-indexed-db': built('ngx-indexed-db'),
       'ngx-indexed-db/core': built('ngx-indexed-db-core'),
       'ngx-indexed-db/storage': built('ngx-indexed-db-storage'),
+      'ngx-indexed-db/sync': built('ngx-indexed-db-sync'),
     },
-    define: { ngDevMode: 'false', 'process.env.NODE_ENV': '"production"' },
+    // PouchDB expects Node's name for the global object.
+    define: { global: 'globalThis', ngDevMode: 'false', 'process.env.NODE_ENV': '"production"' },
     conditions: ['production'],
     bundle: true,
     splitting: true,

@@ -9,7 +9,12 @@
  * @property {Record<string, (row: Row) => string>} [ratios] Further columns, by their heading.
  */
 
-const LABELS = { ours: 'This library', registry: 'Registry namesake', native: 'Native' };
+const LABELS = {
+  ours: 'This library',
+  registry: 'Registry namesake',
+  native: 'Native',
+  loop: 'Loop by hand',
+};
 
 /** @type {(a: string, b: string, show: (ratio: number) => string) => (row: Row) => string} */
 const ratio =
@@ -59,7 +64,7 @@ export const GROUPS = {
   hooks: { hooks: { heading: 'Work', columns: ['ours', 'native'], ratios: AGAINST_NATIVE } },
   tabs: { tabs: { heading: 'Work', columns: ['ours', 'Dexie'], ratios: AGAINST_DEXIE } },
   pages: { pages: pair('A page of 50', 'First page', 'At row 40,000') },
-  scale: { scale: pair('Work', '13,500 rows', '135,000 rows') },
+  scale: { scale: pair('Work', '5,000 rows', '50,000 rows') },
   computed: {
     computed: {
       heading: 'Work',
@@ -71,6 +76,22 @@ export const GROUPS = {
   search: {
     searching: { heading: 'The first 25 rows', columns: ['ours', 'MiniSearch', 'FlexSearch'] },
     indexing: { heading: 'Writing', columns: ['No index', 'ours', 'FlexSearch'] },
+  },
+  sync: {
+    transfer: {
+      heading: '10,000 rows',
+      columns: ['ours', 'PouchDB', 'RxDB', 'loop'],
+      ratios: { 'Time against the loop': percent('ours', 'loop') },
+    },
+    edits: {
+      heading: 'Work',
+      columns: ['No sync', 'Synced', 'Another store'],
+      ratios: {
+        'Synced against no sync': percent('Synced', 'No sync'),
+        'Another store against no sync': percent('Another store', 'No sync'),
+      },
+    },
+    growth: pair('Work', '10,000 rows', '100,000 rows'),
   },
 };
 

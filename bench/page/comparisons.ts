@@ -11,7 +11,7 @@ import {
   stored,
   timed,
 } from './measure';
-import { isWanted, noteIn, options, roundsOf, sampler } from './session';
+import { isWanted, noteIn, roundsOf, sampler, sidesOf } from './session';
 import { City, OpenSide, Side } from './side';
 import { openDexie } from './sides/dexie';
 import { openIdb } from './sides/idb';
@@ -19,13 +19,13 @@ import { openNative } from './sides/native';
 import { openOurs } from './sides/ours';
 import { openRegistry } from './sides/registry';
 
-const SIDES = Object.entries<OpenSide>({
+const SIDES = sidesOf<OpenSide>({
   ours: openOurs,
   Dexie: openDexie,
   idb: openIdb,
   registry: openRegistry,
   native: openNative,
-}).filter(([name]) => new RegExp(options.get('sides') ?? '', 'i').test(name));
+});
 
 /** One piece of work that every side does. */
 interface Comparison {
@@ -92,13 +92,14 @@ function comparisons(sample: (count: number) => City[]): Comparison[] {
   });
   const reading = (
     title: string,
+    rounds: number,
     expected: City[],
     read: (side: Side) => Promise<(City | undefined)[]>,
     ordered = false,
   ): Comparison => ({
     title,
     rows: many,
-    rounds: 21,
+    rounds,
     async run(side) {
       const [ms, cities] = await timed(() => read(side));
       check(cities, expected, ordered);
@@ -107,22 +108,23 @@ function comparisons(sample: (count: number) => City[]): Comparison[] {
   });
   const wanted = many.filter((_, i) => i % 50 === 0);
   const wantedIds = wanted.map((city) => city.cityId);
-  const [awaited, bulk, huge, everything] = [300, 10_000, 100_000, 135_000].map(sample);
+  const [awaited, bulk] = [300, 10_000].map(sample);
 
   return [
     writing(
       '1,000 separate writes started together',
       few,
-      11,
+      5,
       (side) => side.putEach?.(few) ?? Promise.all(few.map((city) => side.put(city))),
     ),
     reading(
       '1,000 separate reads started together',
+      7,
       wanted,
       (side) => side.getEach?.(wantedIds) ?? Promise.all(wantedIds.map((id) => side.get(id))),
       true,
     ),
-    writing('300 writes, each awaited', awaited, 61, async (side) => {
+    writing('300 writes, each awaited', awaited, 9, async (side) => {
       for (const city of awaited) await side.put(city);
     }),
     live('One write to an updated live list of 6,000', sample(6000), [undefined]),
@@ -133,28 +135,36 @@ function comparisons(sample: (count: number) => City[]): Comparison[] {
     ),
     reading(
       'Conditions on two indexes, 50,000 rows',
+      7,
       many.filter((city) => city.country === 'US' && city.population >= 100_000),
       (side) => side.bigIn('US', 100_000),
     ),
-    writing('Bulk insert of 10,000', bulk, 11, (side) => side.bulkAdd(bulk)),
-    reading('Read all of 50,000', many, (side) => side.all()),
-    reading('Top 5,000 descending', byPopulation.slice(0, top), (side) => side.largest(top), true),
-    reading('Filtered scan of 50,000', many.filter(isVille), (side) => side.filter(isVille)),
+    writing('Bulk insert of 10,000', bulk, 5, (side) => side.bulkAdd(bulk)),
+    reading('Read all of 50,000', 5, many, (side) => side.all()),
+    reading(
+      'Top 5,000 descending',
+      9,
+      byPopulation.slice(0, top),
+      (side) => side.largest(top),
+      true,
+    ),
+    reading('Filtered scan of 50,000', 5, many.filter(isVille), (side) => side.filter(isVille)),
     reading(
       'Any of 8 keys',
+      7,
       many.filter((city) => countries.includes(city.country)),
       (side) => side.inCountries(countries),
     ),
     {
-      title: 'Longest block in a bulk insert of 100,000',
+      title: 'Longest block in a bulk insert of 50,000',
       rounds: 1,
       async run(side, database) {
-        const ms = await longestBlock(() => side.bulkAdd(huge));
-        check(await stored(database), huge);
+        const ms = await longestBlock(() => side.bulkAdd(many));
+        check(await stored(database), many);
         return ms;
       },
     },
-    ...(canMeasureHeap ? [streaming(everything)] : []),
+    ...(canMeasureHeap ? [streaming(many)] : []),
   ];
 }
 
@@ -166,7 +176,7 @@ function live(title: string, rows: City[], countries: (string | undefined)[]): C
   return {
     title,
     rows,
-    rounds: 21,
+    rounds: 3,
     async run(side, database) {
       let onList: (cities: City[]) => void = () => undefined;
       let loaded = 0;
@@ -208,14 +218,14 @@ function live(title: string, rows: City[], countries: (string | undefined)[]): C
 
 function streaming(rows: City[]): Comparison {
   return {
-    title: 'Peak heap while streaming 135,000',
+    title: 'Peak heap while streaming 50,000',
     unit: 'MB',
     rows,
     rounds: 1,
     async run(side) {
       let count = 0;
       const peak = await peakHeap((sample) => {
-        const sometimes = every(9500, sample);
+        const sometimes = every(4500, sample);
         return side.stream(() => {
           count++;
           sometimes();

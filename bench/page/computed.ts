@@ -9,7 +9,6 @@ import {
   every,
   expectSame,
   peakHeap,
-  settle,
   timed,
 } from './measure';
 import { isWanted, noteIn, roundsOf, sampler } from './session';
@@ -144,21 +143,18 @@ async function measureUse(cities: City[]): Promise<void> {
 async function measureBuilding(cities: City[], column: string): Promise<void> {
   const note = noteIn('building');
   const name = await createDatabase(cities);
-  const build = async (version: number, keyOf: (city: City) => string): Promise<void> => {
-    const db = openDatabase(connection(name).with(computedIndex(version, STORE, 'folded', keyOf)));
+  const heap = await peakHeap(async (sample) => {
+    // Near the end of a batch, when the most is held.
+    const sometimes = every(4999, sample);
+    const keyOf = (city: City): string => (sometimes(), folded(city));
+    const db = openDatabase(
+      connection(name).with(computedIndex(VERSION + 1, STORE, 'folded', keyOf)),
+    );
     const store = db.store<City>(STORE);
+    note('Building an index', column, (await timed(() => run(store.find(0))))[0]);
     expectSame(await run(store.count(store.query().$index('folded'))), cities.length);
     db.destroy();
-  };
-  await settle();
-  note('Building an index', column, (await timed(() => build(VERSION + 1, folded)))[0]);
-  if (canMeasureHeap) {
-    const heap = await peakHeap((sample) => {
-      // Near the end of a batch, when the most is held.
-      const sometimes = every(4999, sample);
-      return build(VERSION + 2, (city) => (sometimes(), folded(city)));
-    });
-    note('Peak heap', column, heap, 'MB');
-  }
+  });
+  if (canMeasureHeap) note('Peak heap', column, heap, 'MB');
   await deleteDatabase(name);
 }

@@ -12,12 +12,15 @@ const PARTS: Record<string, () => Promise<unknown>> = {
   scale: async () => (await import('./scaling')).measureScale(),
   computed: async () => (await import('./computed')).measureComputed(),
   search: async () => (await import('./search/search')).measureSearch(),
+  sync: async () => (await import('./sync/sync')).measureSync(),
   writer: async () => (await import('./second-tab')).writeOnOrder(),
   visitor: async () => (await import('./search/first-result')).visit(),
 };
 
-const group = options.get('group');
-PARTS[group ?? options.get('tab')!]().then(
-  () => (group ? post('done', JSON.stringify(measurements)) : undefined),
-  (error: unknown) => post('failed', `${String(error)}\n${(error as Error).stack}`),
-);
+async function play(): Promise<void> {
+  const tab = options.get('tab');
+  for (const part of tab ? [tab] : options.getAll('group')) await PARTS[part]();
+  if (!tab) await post('done', JSON.stringify(measurements));
+}
+
+play().catch((error: unknown) => post('failed', `${String(error)}\n${(error as Error).stack}`));

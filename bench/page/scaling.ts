@@ -18,8 +18,8 @@ import { openService } from './sides/ours';
 /** This library alone, on a number of rows and on ten times as many. */
 export async function measureScale(): Promise<void> {
   const sample = await sampler();
-  await measureSize(sample(13_500), '13,500 rows');
-  await measureSize(sample(135_000), '135,000 rows');
+  await measureSize(sample(5000), '5,000 rows');
+  await measureSize(sample(50_000), '50,000 rows');
 }
 
 async function measureSize(cities: City[], column: string): Promise<void> {
@@ -46,7 +46,7 @@ async function measureSize(cities: City[], column: string): Promise<void> {
   const file = await step('exportDatabase', () => run(exportDatabase(db)));
   if (canMeasureHeap) {
     const heap = await peakHeap((onProgress) =>
-      run(exportDatabase(db, { onProgress: every(8, onProgress) })),
+      run(exportDatabase(db, { onProgress: every(4, onProgress) })),
     );
     note('Peak heap in exportDatabase', column, heap, 'MB');
   }

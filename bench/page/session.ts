@@ -23,6 +23,12 @@ export function isWanted(title: string): boolean {
   return titles.test(title);
 }
 
+/** Those of these sides that `--sides` lets run. */
+export function sidesOf<T>(sides: Record<string, T>): [string, T][] {
+  const wanted = new RegExp(options.get('sides') ?? '', 'i');
+  return Object.entries(sides).filter(([name]) => wanted.test(name));
+}
+
 /** The rounds to run of those that a full run has. */
 export function roundsOf(full: number): number {
   return quick ? 1 : Math.min(Number(options.get('rounds')) || Infinity, full);

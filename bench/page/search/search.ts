@@ -13,7 +13,7 @@ const note = noteIn('searching');
 export async function measureSearch(): Promise<void> {
   const sample = await sampler<Omit<Entry, 'id'>>('definitions.json');
   const short = new Corpus(sample(50_000).map((entry, id) => ({ id, ...entry })));
-  const searches = Math.max(3, sizeOf(45));
+  const searches = Math.max(3, sizeOf(30));
   const keystrokes = short.keystrokes(searches);
 
   await fill('short', short, 'Storing 50,000 rows');
@@ -42,7 +42,7 @@ export async function measureSearch(): Promise<void> {
     ...[20, 5].map((top) => [`The rarest pair of the top ${top} words`, short.strangers(top)]),
   ];
   for (const [kind, text] of hard.filter(([title]) => isWanted(title))) {
-    for (const [name, [times]] of await timeEach(engines, short, [text], roundsOf(21))) {
+    for (const [name, [times]] of await timeEach(engines, short, [text], roundsOf(11))) {
       for (const ms of times) note(`${kind}: \`${text}\``, name, ms);
     }
   }
@@ -50,11 +50,11 @@ export async function measureSearch(): Promise<void> {
   for (const engine of Object.values(engines)) engine.close();
 
   if (!isWanted('long texts')) return;
-  const long = new Corpus(joined(short.entries, 50));
-  await fill('long', long, 'Storing 1,000 long texts');
+  const long = new Corpus(joined(short.entries.slice(0, sizeOf(25_000)), 50));
+  await fill('long', long, 'Storing 500 long texts');
   engines = await openAll('long');
   await typing(
-    'Typing, in 1,000 long texts',
+    'Typing, in 500 long texts',
     engines,
     long,
     long.keystrokes(Math.ceil(searches / 3)),
@@ -83,7 +83,7 @@ async function fill(set: string, { entries }: Corpus, title: string): Promise<vo
 
 async function measureFirstResult(corpus: Corpus, text: string): Promise<void> {
   const title = 'The first search of a new page';
-  for (let round = 0; round < roundsOf(5) && isWanted(title); round++) {
+  for (let round = 0; round < roundsOf(3) && isWanted(title); round++) {
     for (const name of Object.keys(ENGINES)) {
       const { ms, heap, found } = await firstResult(name, `short-${name}`, text);
       corpus.check(text, found);
@@ -146,8 +146,8 @@ async function measureWrites(engines: Engines, { entries }: Corpus): Promise<voi
   const sides = { 'No index': plain, ours: engines['ours'], FlexSearch: engines['FlexSearch'] };
   let id = entries.length;
   for (const [title, length, rounds] of [
-    ['Adding one row to them', 1, 101],
-    ['Adding 1,000 rows to them', sizeOf(1000), 5],
+    ['Adding one row to them', 1, 41],
+    ['Adding 1,000 rows to them', sizeOf(1000), 3],
   ] as const) {
     for (let round = 0; round < roundsOf(rounds) && isWanted(title); round++) {
       const added = Array.from({ length }, () => ({
