@@ -5,7 +5,7 @@ import { contest, Ways } from './contest';
 import { check, deleteDatabase, expectSame } from './measure';
 import { Note, noteIn, roundsOf, sampler } from './session';
 import { City, createSchema, STORE, VERSION } from './side';
-import { answer } from './sides/native';
+import { answer, readAll } from './sides/native';
 
 const SCREEN = 30;
 
@@ -198,7 +198,7 @@ async function measureQueries(cities: City[], note: Note, onlyLimited?: boolean)
       {
         ours: ours(q.$orderBy((city) => city.name.length).$limit(25)),
         Dexie: [() => table.toArray(top), () => table.filter(() => true).toArray(top)],
-        native: [() => answer<City[]>(index('name').objectStore.getAll()).then(top)],
+        native: [() => readAll(index('name').objectStore).then(top)],
       },
       (found) => check(found, top([...cities]), true),
       few,

@@ -17,6 +17,25 @@ export function openRaw(name: string): Promise<IDBDatabase> {
   return answer(request);
 }
 
+/** Reads a store 250 rows at a time, which is faster than one request. */
+async function inPieces(source: IDBObjectStore, visit: (piece: City[]) => void): Promise<void> {
+  for (let after = -1; ;) {
+    const piece = await answer<City[]>(source.getAll(IDBKeyRange.lowerBound(after, true), 250));
+    visit(piece);
+    if (piece.length < 250) return;
+    after = piece[249].cityId;
+  }
+}
+
+export async function readAll(
+  source: IDBObjectStore,
+  test?: (city: City) => boolean,
+): Promise<City[]> {
+  const cities: City[] = [];
+  await inPieces(source, (piece) => cities.push(...(test ? piece.filter(test) : piece)));
+  return cities;
+}
+
 /** The limit: code written for exactly this work, with no checks and no guarantees. */
 export const openNative: OpenSide = async (name) => {
   const db = await openRaw(name);
@@ -53,14 +72,14 @@ export const openNative: OpenSide = async (name) => {
       return answers(ids.map((id) => source.get(id)));
     },
     bulkAdd: (cities) => write('add', cities),
-    all: () => answer(store().getAll()),
+    all: () => readAll(store()),
     largest: (count) =>
       answer(
         store()
           .index('population')
           .getAll({ direction: 'prev', count } as never),
       ),
-    filter: async (test) => (await answer<City[]>(store().getAll())).filter(test),
+    filter: (test) => readAll(store(), test),
     async inCountries(countries) {
       const index = store().index('country');
       return (await answers<City[]>(countries.map((country) => index.getAll(country)))).flat();
@@ -72,17 +91,7 @@ export const openNative: OpenSide = async (name) => {
       );
       return big.filter((city) => city.country === country);
     },
-    async stream(visit) {
-      const source = store();
-      for (let after = -1; ;) {
-        const batch = await answer<City[]>(
-          source.getAll(IDBKeyRange.lowerBound(after, true), 1000),
-        );
-        batch.forEach(visit);
-        if (batch.length < 1000) return;
-        after = batch[999].cityId;
-      }
-    },
+    stream: (visit) => inPieces(store(), (piece) => piece.forEach(visit)),
     watch(country, show) {
       const list = { country, show, cities: [] as City[] };
       lists.add(list);

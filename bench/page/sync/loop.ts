@@ -43,9 +43,9 @@ export const openLoop: OpenReplica = async (database, url) => {
       }
     },
     async pull() {
+      const feed = `${url}/_changes?include_docs=true&limit=${BATCH}`;
       for (let since: Changes['last_seq'] = 0; ;) {
-        const address: string = `${url}/_changes?include_docs=true&limit=${BATCH}&since=${since}`;
-        const { results, last_seq } = await ask<Changes>('GET', address);
+        const { results, last_seq }: Changes = await ask('GET', `${feed}&since=${since}`);
         await write(
           results.map(({ doc }) => doc),
           (since = last_seq),

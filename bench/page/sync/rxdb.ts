@@ -42,7 +42,7 @@ export const openRxDB: OpenReplica = async (database, url) => {
       collection.bulkInsert(cities.map((city) => ({ ...city, id: `${city.cityId}` }))),
     push: () => replicate('push'),
     pull: () => replicate('pull'),
-    all: async () => (await collection.find().exec()).map((doc) => doc.toJSON()),
+    all: async () => (await collection.find().exec()) as City[],
     remove: () => db.remove(),
   };
 };

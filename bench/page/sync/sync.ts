@@ -79,7 +79,7 @@ async function measureGrowth(cities: City[], column: string): Promise<void> {
   });
 }
 
-/** Each is the first edit of a row that the server has, for which sync has to keep the old row too. */
+/** Each is the first edit of a row that the server has, so each adds an entry to the outbox. */
 function measureEdits(cities: City[]): Promise<void> {
   return onServer(async (name, url) => {
     const [plain, synced] = [await openDevice(`${name}-plain`), await openDevice(name, url)];
