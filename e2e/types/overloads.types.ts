@@ -71,6 +71,17 @@ export function writes(people: People, loose: Store<unknown, string>, either: Pe
   );
 }
 
+export function asValues(
+  db: IndexedDBService<AppSchema>,
+  numbered: Store<Person, number>,
+  add: boolean,
+) {
+  expectTypeOf([ada].map(numbered.upsert)).toEqualTypeOf<Observable<number>[]>();
+  expectTypeOf(db.store('people')[add ? 'insert' : 'upsert']([ada])).toEqualTypeOf<Many>();
+  numbered.insert.call(numbered, ada, 1);
+  return (['people'] as const).map(db.store);
+}
+
 export function keyed(sets: Store<Set<string>, string>, lists: Store<('a' | 'b')[], string>) {
   expectTypeOf(sets.upsert(new Set(), 'a')).toEqualTypeOf<One>();
   expectTypeOf(sets.upsert([new Set()])).toEqualTypeOf<Many>();

@@ -15,6 +15,7 @@ const HINTS = [
   [/\.\.\.options: UnlessDefined<Given, \[(.*)\]>/g, '$1'],
   [/(?<=[<,]\s*)(?:Given|List|Members|Passed|Text)\b[^,>]*,?/g, ''],
   [/<\s*>/g, ''],
+  [/ \| (?:KeyPrefix<UndeclaredKey<Indexes>>|UndeclaredKey<Indexes>)/g, ''],
   [/\| readonly \[never\]/g, ''],
   [/= \[(keyof Schema & string)\]\[0\]/g, '= $1'],
 ];

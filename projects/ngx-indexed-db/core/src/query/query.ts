@@ -41,7 +41,8 @@ export type QueryOn<Row, Key> = QueryOf<Row> & {
 
 /**
  * An immutable description of which rows to read, and in what order. Each step returns a new query.
- * A bad argument never throws here: the operation that runs the query reports it.
+ * A bad argument never throws here: the operation that runs the query reports it. Where no schema
+ * gives `Key`, a condition also takes the booleans and `null` of a computed index.
  *
  * @example
  * ```ts

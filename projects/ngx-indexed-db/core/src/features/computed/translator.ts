@@ -18,9 +18,7 @@ export function translatorFor(indexes: readonly DerivedIndex[]): TranslatingRule
     if (index?.search) throw misuse(`"${name}" is a search index. Query it with $search.`);
     if (index) return COMPUTED;
     if (name === undefined || !store.shape(name).keysOf) return PLAIN;
-    throw misuse(
-      `The computed index "${name}" cannot be used here: a migration runs before it is built, and after that it has to be declared.`,
-    );
+    throw notBuilt(name);
   }
 
   function translateCondition(store: StoreContext, { index, steps = [] }: Condition): Condition {
@@ -32,7 +30,8 @@ export function translatorFor(indexes: readonly DerivedIndex[]): TranslatingRule
     const searches = spec.searches.map(({ index, text }) => {
       const search = byName.get(index)?.search?.(text);
       if (search) return { index, ...search };
-      throw noSearchIndex(index);
+      // Only the steps of an upgrade have a translator for no index.
+      throw indexes.length ? noSearchIndex(index) : notBuilt(index);
     });
     const words = searches.flatMap(({ index, prefixes }) =>
       prefixes.map((prefix) => ({ index, ranges: [startingWith(prefix)] })),
@@ -57,6 +56,12 @@ export function translatorFor(indexes: readonly DerivedIndex[]): TranslatingRule
   }
 
   return { keyCode, translate };
+}
+
+function notBuilt(name: string): IndexedDBError {
+  return misuse(
+    `The computed index "${name}" cannot be used here: a migration runs before it is built, and after that it has to be declared.`,
+  );
 }
 
 function misuse(message: string): IndexedDBError {

@@ -182,6 +182,16 @@ describe('$search', () => {
     }
   });
 
+  it('tells a step that its index is not built yet', async () => {
+    const definition = standard()
+      .with(searchIndex(2, 'rows', 'text', (row: any) => row.text))
+      .upgradeDatabase(3, (_event, _db, _tx, { store }) =>
+        store('rows').count(store('rows').query().$search('text', 'a')),
+      );
+    const error = await failure(setup(definition).databaseInfo());
+    expect((error.cause as Error).message).toContain('a migration runs before it is built');
+  });
+
   it('needs a search index on the store', async () => {
     const store = setup().store('rows');
     const error = await failure(
