@@ -44,7 +44,10 @@ export function collectDeclarations(converter, style) {
 
 /** @param {ts.Node} node */
 function isShownWhole(node) {
-  const isProperty = ts.isPropertySignature(node) || ts.isPropertyDeclaration(node);
+  const isProperty =
+    ts.isPropertySignature(node) ||
+    ts.isPropertyDeclaration(node) ||
+    ts.isParameterPropertyDeclaration(node, node.parent);
   return isProperty || ts.isTypeAliasDeclaration(node) || hasMembers(node);
 }
 

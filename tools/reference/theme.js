@@ -46,6 +46,8 @@ export const referenceTheme = (declarations, specifiers) =>
         ...prose(model.comment ?? (model.isSignature() ? model.parent.comment : undefined)),
       ];
       const property = (model) => {
+        if (!declarations.has(model))
+          throw new Error(`The reference cannot show ${model.getFullName()}.`);
         const declaration = declarations.get(model).replace(/\s+/g, ' ').replace(/;$/, '');
         const meaning = prose(model.comment).join('\n\n').replaceAll('\n', '\n  ');
         return `- \`${declaration}\`: ${meaning}`;
