@@ -5,6 +5,8 @@ import { Application, ReflectionKind, TSConfigReader } from 'typedoc';
 import { entryPoints } from '../entry-points.js';
 import { ROOT } from '../run.js';
 import { collectDeclarations } from './declarations.js';
+import { linkToCore } from './links.js';
+import { withoutExample } from './tags.js';
 import { referenceTheme } from './theme.js';
 
 /**
@@ -45,15 +47,18 @@ export async function generateReference() {
 
   const specifiers = new Map(project.children.map((module, i) => [module, entries[i].name]));
   for (const [module, specifier] of specifiers) module.name = specifier.split('/')[1] ?? 'angular';
+  linkToCore(project);
   for (const each of Object.values(project.reflections).filter(isLeftOut)) {
     project.removeReflection(each);
   }
+
+  for (const name of withoutExample(project)) app.logger.error(`${name} needs an @example.`);
 
   app.renderer.defineTheme('reference', referenceTheme(await printDeclarations(), specifiers));
   app.validate(project);
   await app.generateOutputs(project);
   if (app.logger.hasErrors() || app.logger.hasWarnings()) {
-    throw new Error('TypeDoc has found fault with a doc comment.');
+    throw new Error('A doc comment has to be mended. See above.');
   }
 
   const pages = readdirSync(out).map(async (file) => [

@@ -1,17 +1,31 @@
 import GithubSlugger from 'github-slugger';
 import { ReflectionKind } from 'typedoc';
 import { MarkdownTheme } from 'typedoc-plugin-markdown';
+import { tagsOf } from './tags.js';
 
 const VALUE = ReflectionKind.Function | ReflectionKind.Variable | ReflectionKind.Class;
 
-const INTRODUCTION = `Each page lists what one entry point exports, first the functions and classes and then the types. The pages are
+const GROUPS = ['Functions, classes and tokens', 'Interfaces with methods', 'Other types'];
+
+const INTRODUCTION = `Each page lists what one entry point exports, with its signature, meaning, errors and an example. The pages are
 generated from the doc comments, which your editor shows too. To change one, edit the comment and run \`npm run docs:update\`.
 
-An operation never throws. Its **errors** arrive on its Observable, as an \`IndexedDBError\` with the code that is named. Besides
-those, anything that reaches the database can fail for a reason of the connection or the disk: see [the codes](../errors.md#codes).
+Under **Errors**, a name such as \`not-found\` is the \`code\` of an \`IndexedDBError\`. It arrives on the call's Observable, unless the
+text says that it is thrown. The errors that many calls share stand once: [those of the database](core.md#databaseoperations),
+[of every store operation](core.md#storeoperations) and [of a query](core.md#query). [Errors and recovery](../errors.md#codes) says
+what to do about each.`;
 
-The examples leave out their imports. \`appDatabase\`, \`db\`, \`people\` and \`ada\` are
-[those of the manual](../schema.md#the-names-in-the-examples), and \`file\` is a \`File\` that the user picked.`;
+const NAMES = `The examples leave out their imports, and use [the manual's database](../schema.md#defining-a-database), \`appDatabase\`. In them,
+\`db\` is \`injectIndexedDB(appDatabase)\`, \`people\` is \`db.store('people')\` and \`ada\` is one \`Person\`.`;
+
+/** What else a page's reader has to know first. tools/check-docs.js declares the names. */
+const PREFACES = {
+  angular:
+    'This entry point also exports everything in [`ngx-indexed-db/core`](core.md), such as `connection` and the types of stores and queries.',
+  storage: '`file` is a `File` that the user has picked.',
+  sync: '`auth` stands for your own login service. Where an example injects sync, `appDatabase` has [synced stores](#syncedstores).',
+  testing: '`controller` is `TestBed.inject(IndexedDBTestingController)`.',
+};
 
 /**
  * The Markdown plugin's theme, made for reading from top to bottom: one heading for each export and
@@ -31,25 +45,33 @@ export const referenceTheme = (declarations, specifiers) =>
       };
       const linkTo = (target) => `[\`${target.name}\`](${context.urlTo(target)})`;
       const index = (targets) => targets.map(linkTo).join(' · ');
-      const text = (parts) => helpers.getCommentParts(parts ?? []);
-      const tags = (comment, name) =>
-        (comment?.getTags(name) ?? []).map(({ content }) => text(content));
-      const prose = (comment) => [
-        text(comment?.summary),
-        ...tags(comment, '@throws').map((errors) => `**Errors:** ${errors}`),
-        ...tags(comment, '@example'),
-      ];
-      const described = (model) => [
+      // A link whose text is a name is set as code, like the names around it.
+      const text = (parts) =>
+        helpers.getCommentParts(parts ?? []).replace(/\[([\w$.]+)\]\(/g, '[`$1`](');
+      const summary = (model) =>
+        text((model.comment ?? (model.isSignature() ? model.parent.comment : undefined))?.summary);
+      const signature = (model) => [
         declarations.has(model)
           ? `\`\`\`ts\n${declarations.get(model)}\n\`\`\``
           : partials.declarationTitle(model),
-        ...prose(model.comment ?? (model.isSignature() ? model.parent.comment : undefined)),
+        summary(model),
       ];
+      const tags = (model, name) => tagsOf(model, name).map(({ content }) => text(content));
+      // They follow the last overload, and the examples of all overloads make one block.
+      const errorsAndExample = (model) => {
+        const example = tags(model, '@example').join('\n').replaceAll('```\n```ts\n', '');
+        return [
+          ...tags(model, '@throws').map((errors) => `**Errors:** ${errors}`),
+          ...(example ? ['**Example:**', example] : []),
+        ];
+      };
       const property = (model) => {
         if (!declarations.has(model))
           throw new Error(`The reference cannot show ${model.getFullName()}.`);
         const declaration = declarations.get(model).replace(/\s+/g, ' ').replace(/;$/, '');
-        const meaning = prose(model.comment).join('\n\n').replaceAll('\n', '\n  ');
+        const meaning = [summary(model), ...errorsAndExample(model)]
+          .join('\n\n')
+          .replaceAll('\n', '\n  ');
         return `- \`${declaration}\`: ${meaning}`;
       };
 
@@ -58,21 +80,32 @@ export const referenceTheme = (declarations, specifiers) =>
         const bases = (model.extendedTypes ?? []).flatMap((type) => type.reflection ?? []);
         return [
           `${model.parent.kindOf(ReflectionKind.Module) ? '##' : '###'} \`${titleOf(model)}\``,
-          ...(model.signatures ?? [model]).flatMap(described),
+          ...(model.signatures ?? [model]).flatMap(signature),
           bases.length ? `It also has the members of ${index(bases)}.` : '',
           model.getChildrenByKind(ReflectionKind.Property).map(property).join('\n'),
+          ...errorsAndExample(model),
           methods.length > 5 ? index(methods) : '',
           ...methods.flatMap(section),
         ];
       }
 
+      function groupedIndex(module) {
+        return GROUPS.map((title, i) => [
+          title,
+          exportsOf(module).filter((each) => groupOf(each) === i),
+        ])
+          .filter(([, members]) => members.length)
+          .map(([title, members]) => `- **${title}:** ${index(members)}`)
+          .join('\n');
+      }
+
       function contents(project) {
         const modules = [...project.children].sort((a, b) => a.name.localeCompare(b.name, 'en'));
         const rows = modules.map((module) => {
-          const values = exportsOf(module).filter((each) => each.kindOf(VALUE));
+          const values = exportsOf(module).filter((each) => groupOf(each) < 2);
           return `| [\`${specifiers.get(module)}\`](${module.name}.md) | ${values.map(linkTo).join(', ')} |`;
         });
-        return [INTRODUCTION, ['| Entry point | Declares |', '| - | - |', ...rows].join('\n')];
+        return [INTRODUCTION, ['| Entry point | Main exports |', '| - | - |', ...rows].join('\n')];
       }
 
       partials.pageTitle = () =>
@@ -80,17 +113,27 @@ export const referenceTheme = (declarations, specifiers) =>
       partials.body = (model) =>
         (model.isProject()
           ? contents(model)
-          : [index(exportsOf(model)), ...exportsOf(model).flatMap(section)]
+          : [
+              NAMES,
+              PREFACES[model.name] ?? '',
+              groupedIndex(model),
+              ...exportsOf(model).flatMap(section),
+            ]
         ).join('\n\n');
       return context;
     }
   };
 
-/** Values before types, and then by name. */
+/** The place in `GROUPS` of the group that an export is listed in. */
+function groupOf(model) {
+  if (model.kindOf(VALUE)) return 0;
+  return methodsOf(model).length ? 1 : 2;
+}
+
+/** By group, and then by name. */
 function exportsOf(module) {
-  const rank = (each) => (each.kindOf(VALUE) ? 0 : 1);
   return [...module.children].sort(
-    (a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name, 'en'),
+    (a, b) => groupOf(a) - groupOf(b) || a.name.localeCompare(b.name, 'en'),
   );
 }
 

@@ -4,6 +4,12 @@ import { IndexedDBBackend } from 'ngx-indexed-db/core';
 /**
  * The IndexedDB implementation in use: the browser's own, or `null` where there is none. Provide it
  * to run on another.
+ *
+ * @example
+ * ```ts
+ * // The application then runs as it would in a browser with no IndexedDB.
+ * const providers = [provideIndexedDB(appDatabase), { provide: INDEXED_DB_BACKEND, useValue: null }];
+ * ```
  */
 export const INDEXED_DB_BACKEND = new InjectionToken<IndexedDBBackend | null>(
   'INDEXED_DB_BACKEND',

@@ -8,12 +8,22 @@ import { provideIndexedDB } from './provide-indexed-db';
  *
  * @example
  * ```ts
- * imports: [IndexedDBModule.forRoot(appDatabase)];
+ * @NgModule({ imports: [IndexedDBModule.forRoot(appDatabase)] })
+ * export class AppModule {}
  * ```
  */
 @NgModule()
 export class IndexedDBModule {
-  /** Takes the same arguments as {@link provideIndexedDB}. */
+  /**
+   * Does for an NgModule what {@link provideIndexedDB} does, with the same arguments.
+   *
+   * @throws Those of {@link provideIndexedDB}.
+   *
+   * @example
+   * ```ts
+   * IndexedDBModule.forRoot(appDatabase, { durability: 'strict' });
+   * ```
+   */
   static forRoot<Schema extends DatabaseSchema<Schema>>(
     definition: DatabaseDefinition<Schema>,
     options?: IndexedDBOptions,

@@ -19,17 +19,19 @@ import {
 } from 'ngx-indexed-db/core';
 
 /**
- * One database. Everything it returns is cold: each subscription is one transaction, and
- * transactions take effect in the order of their subscriptions.
+ * One database. Nothing happens until you subscribe: each subscription is one transaction, and
+ * transactions take effect in the order subscribed.
  *
  * Injecting this class gives the first database of the nearest injector that provides one. For a
  * particular database, typed by its schema, use {@link injectIndexedDB}.
  *
+ * @throws No method throws: it fails on its Observable, with the errors that it lists or with
+ * {@link DatabaseOperations | those of the database}.
+ *
  * @example
  * ```ts
- * inject(IndexedDBService)
- *   .openStore('people', (store) => store.insert(ada))
- *   .subscribe((key) => console.log('committed', key));
+ * const untyped = inject(IndexedDBService);
+ * untyped.store<Person>('people').find('ada').subscribe((person) => console.log(person));
  * ```
  */
 export abstract class IndexedDBService<
@@ -45,12 +47,15 @@ export abstract class IndexedDBService<
     [Name in keyof Schema]: unknown extends Schema[Name] ? never : Schema[Name];
   };
 
+  // The methods take their errors and examples from `DatabaseOperations`, in an editor and in the reference.
+
   /** The state of the connection. */
   abstract readonly status: Signal<IndexedDBStatus>;
 
   /**
-   * Runs `callback` in one transaction, all or nothing, and emits what it gives. In `'readwrite'`,
-   * the default, nothing is emitted before the commit.
+   * Runs `callback` in one transaction, all or nothing. It emits what the callback returns, or what
+   * the Promise or Observable that it returns gives. In `'readwrite'`, the default, nothing is
+   * emitted before the commit.
    */
   abstract openStore<Name extends keyof Schema & string, Result>(
     name: Name,
@@ -71,12 +76,15 @@ export abstract class IndexedDBService<
     mode?: 'readonly' | 'readwrite',
   ): Observable<Emitted<Result>>;
 
-  /** A store to use one call at a time, with the row type that you state. */
+  /** Without a schema, gives a store with the row type that you state. */
   abstract store<Row = Schema[keyof Schema]['value'], Text extends string = never>(
     name: (string extends keyof Schema ? string : never) | SeesText<Text>,
     ...none: UnlessText<Text, Schema>
   ): Store<Row, Schema[keyof Schema]['key']>;
-  /** A store of the schema to use one call at a time, and to watch. */
+  /**
+   * Gives a store of the schema, to use one call at a time and to watch. It opens nothing by
+   * itself.
+   */
   abstract store<Name extends keyof Schema & string>(
     name: Name,
   ): Store<
@@ -86,7 +94,10 @@ export abstract class IndexedDBService<
     NewRowOf<Schema[Name]>
   >;
 
-  /** Runs `callback` read-only now, and again after each commit that touches one of the stores. */
+  /**
+   * Runs `callback` read-only now, and again after each commit that touches one of the stores. It
+   * emits the result of each run, changed or not.
+   */
   abstract watch<
     const Names extends readonly (keyof Schema & string)[],
     Result,
@@ -97,7 +108,7 @@ export abstract class IndexedDBService<
     ...none: UnlessText<Text>
   ): Observable<Emitted<Result>>;
 
-  /** Runs `callback` read-only now, and again after each commit that touches the store. */
+  /** The same for one store. */
   abstract watch<Name extends keyof Schema & string, Result, List = unknown>(
     name: Name | SeesList<List>,
     callback: StoresCallback<Schema, [Name], Result>,

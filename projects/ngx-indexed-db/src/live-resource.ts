@@ -26,11 +26,28 @@ export interface LiveResourceOptions<T> {
 
 /** What {@link liveResource} gives. */
 export interface LiveResource<T> extends Resource<T> {
-  /** Whether there is a value and no error. It narrows the type of `value`. */
+  /**
+   * Whether there is a value and no error. It narrows the type of `value`.
+   *
+   * @example
+   * ```ts
+   * const person = liveResource(() => people.watchOne('ada'));
+   * const name = computed(() => (person.hasValue() ? person.value().name : ''));
+   * ```
+   */
   hasValue(this: T extends undefined ? this : never): this is LiveResource<Exclude<T, undefined>>;
-  /** Whether there is a value and no error. */
+  /** The same, where the value cannot be `undefined`. */
   hasValue(): boolean;
-  /** Runs the function and subscribes again, also after an error. Returns false while idle. */
+  /**
+   * Runs `source` and subscribes again, also after an error. While idle, it does nothing and
+   * returns `false`.
+   *
+   * @example
+   * ```ts
+   * const everyone = liveResource(() => people.watchAll());
+   * const tryAgain = () => everyone.reload();
+   * ```
+   */
   reload(): boolean;
 }
 
@@ -48,18 +65,31 @@ interface Attempt<T> {
 
 /**
  * A live query as an Angular `Resource`. It follows the signals that `source` reads, and keeps the
- * old value while the new one loads. It is idle while `source` returns `undefined`, and on the server.
+ * old value while the new one loads. It is idle while `source` returns `undefined`, and on the
+ * server.
+ *
+ * @throws If `source` throws or its Observable fails, the status is `error`, `error()` gives the
+ * error, and `value()` throws it. Outside an injection context, the call itself throws unless it
+ * has an `injector`.
  *
  * @example
  * ```ts
- * readonly adults = liveResource(() => people.watchAll(byAge.$gte(this.age())), { defaultValue: [] });
+ * export class Adults {
+ *   readonly #people = injectIndexedDB(appDatabase).store('people');
+ *   readonly age = signal(18);
+ *   readonly adults = liveResource(
+ *     () => this.#people.watchAll(this.#people.query().$index('age').$gte(this.age())),
+ *     { defaultValue: [] },
+ *   );
+ *   readonly names = computed(() => this.adults.value().map((person) => person.name));
+ * }
  * ```
  */
 export function liveResource<T>(
   source: () => Observable<T> | undefined,
   options: LiveResourceOptions<NoInfer<T>> & { readonly defaultValue: NoInfer<T> },
 ): LiveResource<T>;
-/** A live query as an Angular `Resource`, whose value is `undefined` before the first answer. */
+/** Without a `defaultValue`, the value is `undefined` before the first answer. */
 export function liveResource<T>(
   source: () => Observable<T> | undefined,
   options?: LiveResourceOptions<NoInfer<T>>,

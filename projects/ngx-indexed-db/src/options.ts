@@ -9,7 +9,9 @@ export interface IndexedDBOptions extends DatabaseOptions {
    *
    * @example
    * ```ts
-   * provideIndexedDB(appDatabase, { name: () => inject(Auth).databaseName });
+   * const name = signal<string | undefined>(undefined);
+   * provideIndexedDB(appDatabase, { name: () => name });
+   * name.set('app-ada'); // when Ada has logged in
    * ```
    */
   readonly name?: () => Signal<string | undefined>;

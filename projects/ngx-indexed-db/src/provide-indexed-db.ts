@@ -29,11 +29,15 @@ function tokenFor(given: unknown, options?: IndexedDBOptions): ServiceToken {
 }
 
 /**
- * Provides a database, in an application's or a route's `providers`. Call it once for each database.
+ * Provides a database, in an application's or a route's `providers`. Call it once for each
+ * database. The database opens on first use, and closes with the injector.
+ *
+ * @throws Throws `invalid-argument` if `definition` is not from {@link connection}, or an option is
+ * not valid. If `name` gives no signal, injecting the service throws the same.
  *
  * @example
  * ```ts
- * bootstrapApplication(App, { providers: [provideIndexedDB(appDatabase)] });
+ * export const appConfig: ApplicationConfig = { providers: [provideIndexedDB(appDatabase)] };
  * ```
  */
 export function provideIndexedDB<Schema extends DatabaseSchema<Schema>>(
@@ -55,11 +59,17 @@ export function provideIndexedDB<Schema extends DatabaseSchema<Schema>>(
 }
 
 /**
- * Injects the service of one database, typed by its schema.
+ * Injects the service of one database, typed by its schema. It needs an injection context.
+ *
+ * @throws Throws `invalid-argument` unless this very definition was passed to
+ * {@link provideIndexedDB}. One that was made from it, as by `with()`, is another.
  *
  * @example
  * ```ts
- * readonly #people = injectIndexedDB(appDatabase).store('people');
+ * export class People {
+ *   readonly #people = injectIndexedDB(appDatabase).store('people');
+ *   readonly all$ = this.#people.watchAll();
+ * }
  * ```
  */
 export function injectIndexedDB<Schema extends DatabaseSchema<Schema>>(

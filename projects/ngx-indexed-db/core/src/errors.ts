@@ -33,12 +33,17 @@ export interface IndexedDBErrorDetails {
 }
 
 /**
- * Every failure that the library reports. An error thrown by your own callback is never wrapped in
- * one, except in a migration.
+ * Every failure that the library reports. An error thrown by your own function is not wrapped in
+ * one, except in a migration or a computed or search index, where it becomes the `cause`.
  *
  * @example
  * ```ts
- * catchError((error) => (error instanceof IndexedDBError && error.code === 'quota' ? warn() : fail()))
+ * people.insert(ada).subscribe({
+ *   error: (error: unknown) => {
+ *     if (!(error instanceof IndexedDBError) || error.code !== 'constraint') throw error;
+ *     console.log('Ada is there already.');
+ *   },
+ * });
  * ```
  */
 export class IndexedDBError extends Error {
@@ -54,6 +59,7 @@ export class IndexedDBError extends Error {
   /** The migration that failed. */
   declare readonly version?: number;
 
+  /** Makes one, as for a stub in a test. */
   constructor(code: IndexedDBErrorCode, message: string, details: IndexedDBErrorDetails = {}) {
     super(message);
     this.code = code;

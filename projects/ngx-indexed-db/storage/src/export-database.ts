@@ -26,9 +26,19 @@ const PIECE_LENGTH = 2 ** 18;
 /**
  * Emits a backup file: one consistent snapshot, in JSON Lines. Writes wait while it is taken.
  *
+ * @throws `not-cloneable` if a row holds what a backup cannot carry, such as a `CryptoKey`.
+ * `unknown` if a row or its file cannot be read, and `timeout` if reading a file takes over a
+ * minute. `not-found` if one of `stores` does not exist. `invalid-argument` for a bad `db` or
+ * `options`. Also {@link DatabaseOperations | those of the database}.
+ *
  * @example
  * ```ts
- * exportDatabase(db).subscribe((blob) => download(blob, 'backup.jsonl'));
+ * exportDatabase(db).subscribe((blob) => {
+ *   const link = document.createElement('a');
+ *   link.href = URL.createObjectURL(blob);
+ *   link.download = 'backup.jsonl';
+ *   link.click();
+ * });
  * ```
  */
 export function exportDatabase<Schema extends DatabaseSchema<Schema>>(

@@ -25,6 +25,11 @@ export interface ImportResult {
  * Restores a file from {@link exportDatabase}, all or nothing. A backup of an older version goes
  * through the application's migrations first.
  *
+ * @throws `invalid-backup` if the file is damaged, is of a newer version, or does not fit the
+ * stores. `constraint` if a merged row has the value of another in a unique index. `migration` if a
+ * step fails on an older backup. `invalid-argument` for a bad `db`, `blob` or `mode`. Also the
+ * error of an {@link onWrite} hook, and {@link DatabaseOperations | those of the database}.
+ *
  * @example
  * ```ts
  * importDatabase(db, file, { mode: 'replace' }).subscribe(({ rows }) => console.log(rows));

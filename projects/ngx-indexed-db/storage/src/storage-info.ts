@@ -10,7 +10,16 @@ export interface StorageInfo {
   readonly persisted: boolean;
 }
 
-/** Emits the browser's estimate of this origin's storage. It never errors. */
+/**
+ * Emits the browser's estimate of this origin's storage.
+ *
+ * @throws None. What the browser does not tell is `undefined`.
+ *
+ * @example
+ * ```ts
+ * storageInfo().subscribe(({ usage, quota }) => console.log(`${usage} of ${quota} bytes`));
+ * ```
+ */
 export function storageInfo(): Observable<StorageInfo> {
   return defer(async () => {
     const estimate = await ask((storage) => storage.estimate());
@@ -20,8 +29,15 @@ export function storageInfo(): Observable<StorageInfo> {
 }
 
 /**
- * Asks the browser not to evict this origin's data, and emits whether it agreed: `false` where it
- * cannot be asked. A browser may put the question to the user, and answer only when they do.
+ * Asks the browser not to evict this origin's data, and emits whether it agreed. A browser may put
+ * the question to the user, and answer only when they do.
+ *
+ * @throws None. Where the browser cannot be asked, it emits `false`.
+ *
+ * @example
+ * ```ts
+ * requestPersistence().subscribe((granted) => console.log(granted ? 'Kept' : 'May be evicted'));
+ * ```
  */
 export function requestPersistence(): Observable<boolean> {
   return defer(async () => (await ask((storage) => storage.persist())) ?? false);

@@ -35,15 +35,25 @@ function tokenFor(given: unknown): InjectionToken<Sync> {
 }
 
 /**
- * Syncs a database from the start of the application, though never on the server. `backend` runs once, in
- * the injection context. It gives a backend, or a signal of one that is `undefined` while sync is off.
+ * Syncs a database from the start of the application, though never on the server. `backend` runs
+ * once, in the injection context. It gives a backend, or a signal of one that is `undefined` while
+ * sync is off.
+ *
+ * @throws Throws `invalid-argument` if the definition has no synced store or `backend` is not a
+ * plain function. The application's start throws the same if the database is not provided, or the
+ * function gives something other than a backend. Later failures show in {@link Sync}'s `status` and
+ * `error`.
  *
  * @example
  * ```ts
- * providers: [
- *   provideIndexedDB(appDatabase),
- *   provideSync(appDatabase, () => couchDB({ url: 'https://couch.example.com/todos' })),
- * ];
+ * const syncedDatabase = appDatabase.with(syncedStores(3, ['people']));
+ *
+ * export const appConfig: ApplicationConfig = {
+ *   providers: [
+ *     provideIndexedDB(syncedDatabase),
+ *     provideSync(syncedDatabase, () => couchDB({ url: 'https://couch.example.com/people' })),
+ *   ],
+ * };
  * ```
  */
 export function provideSync<Schema extends DatabaseSchema<Schema>>(
@@ -76,12 +86,16 @@ export function provideSync<Schema extends DatabaseSchema<Schema>>(
 }
 
 /**
- * Injects the sync of one database, typed by its schema.
+ * Injects the sync of one database, typed by its schema. It needs an injection context.
+ *
+ * @throws Throws `invalid-argument` unless this very definition was passed to {@link provideSync}.
  *
  * @example
  * ```ts
- * readonly sync = injectSync(appDatabase);
- * readonly label = computed(() => `${this.sync.status()}, ${this.sync.pending()} waiting`);
+ * export class SyncLabel {
+ *   readonly sync = injectSync(appDatabase);
+ *   readonly text = computed(() => `${this.sync.status()}, ${this.sync.pending()} waiting`);
+ * }
  * ```
  */
 export function injectSync<Schema extends DatabaseSchema<Schema>>(

@@ -2,17 +2,19 @@ import { IndexedDBError } from 'ngx-indexed-db/core';
 import { SyncStatus } from './sync';
 
 /**
- * Why sync has stopped. Where the local database is at fault, `code` and `cause` tell how. A backend of
- * your own throws one to choose the status.
+ * Why sync has stopped. Where the local database is at fault, `code` and `cause` tell how. A
+ * backend of your own throws one to choose the status.
  *
  * @example
  * ```ts
+ * const response = await fetch('/api/sync/pull');
  * if (response.status === 401) throw new SyncError('unauthorized', 'Log in again.');
  * ```
  */
 export class SyncError extends IndexedDBError {
   override readonly name: string = 'SyncError';
 
+  /** Makes one for a backend to throw. */
   constructor(
     /** The status that it leaves sync in. */
     readonly status: Exclude<SyncStatus, 'syncing' | 'synced'>,

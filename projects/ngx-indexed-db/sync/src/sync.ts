@@ -34,7 +34,10 @@ export type SyncRejection<Schema extends DatabaseSchema<Schema> = AnySchema> = {
   };
 }[StoreName<Schema>];
 
-/** The sync of one database, as {@link injectSync} gives it. Its methods return cold Observables. */
+/**
+ * The sync of one database, as {@link injectSync} gives it. Its methods do nothing until you
+ * subscribe.
+ */
 export interface Sync<Schema extends DatabaseSchema<Schema> = AnySchema> {
   /** What sync is doing. It is the same in every tab. */
   readonly status: Signal<SyncStatus>;
@@ -50,26 +53,78 @@ export interface Sync<Schema extends DatabaseSchema<Schema> = AnySchema> {
   readonly rejected: Signal<readonly SyncRejection<Schema>[]>;
 
   /**
-   * Runs a round now, from any tab. It emits once what was pending has been answered and the server's
-   * changes are stored, or fails with a {@link SyncError}.
+   * Runs a round now, from any tab. It emits once what was pending has been answered and the
+   * server's changes are stored.
+   *
+   * @throws A {@link SyncError} if the round fails, or with the status `off` while there is no
+   * backend.
+   *
+   * @example
+   * ```ts
+   * const sync = injectSync(appDatabase);
+   * sync.syncNow().subscribe({ error: (error: SyncError) => console.log(error.status) });
+   * ```
    */
   syncNow(): Observable<undefined>;
   /**
-   * Like `syncNow`, but pulls everything and merges it, as after the server was restored or replaced.
-   * It deletes nothing that only this device has.
+   * Like `syncNow`, but pulls everything and merges it, as after the server was restored or
+   * replaced. It deletes nothing that only this device has.
+   *
+   * @throws Those of {@link Sync.syncNow | syncNow}, and
+   * {@link DatabaseOperations | those of the database}.
+   *
+   * @example
+   * ```ts
+   * const sync = injectSync(appDatabase);
+   * sync.resync().subscribe(() => console.log('merged'));
+   * ```
    */
   resync(): Observable<undefined>;
-  /** Forgets the conflicts of a row. */
+  /**
+   * Forgets the conflicts of a row.
+   *
+   * @throws `invalid-argument` if `store` is not synced or `key` is not a key, and
+   * {@link DatabaseOperations | those of the database}.
+   *
+   * @example
+   * ```ts
+   * const sync = injectSync(appDatabase);
+   * for (const { store, key } of sync.conflicts()) sync.dismiss(store, key).subscribe();
+   * ```
+   */
   dismiss<Name extends StoreName<Schema>>(
     store: Name,
     key: Schema[Name]['key'],
   ): Observable<undefined>;
-  /** Lets the next round try a rejected row again. */
+  /**
+   * Lets the next round try a rejected row again.
+   *
+   * @throws `invalid-argument` if `store` is not synced or `key` is not a key, and
+   * {@link DatabaseOperations | those of the database}.
+   *
+   * @example
+   * ```ts
+   * const sync = injectSync(appDatabase);
+   * for (const { store, key } of sync.rejected()) sync.retry(store, key).subscribe();
+   * ```
+   */
   retry<Name extends StoreName<Schema>>(
     store: Name,
     key: Schema[Name]['key'],
   ): Observable<undefined>;
-  /** Gives up the edit of a rejected row. The row goes back to the server's, or away if that has none. */
+  /**
+   * Gives up the edit of a rejected row. The row goes back to the server's, or away if that has
+   * none.
+   *
+   * @throws `invalid-argument` if `store` is not synced or `key` is not a key, and
+   * {@link DatabaseOperations | those of the database}.
+   *
+   * @example
+   * ```ts
+   * const sync = injectSync(appDatabase);
+   * for (const { store, key } of sync.rejected()) sync.discard(store, key).subscribe();
+   * ```
+   */
   discard<Name extends StoreName<Schema>>(
     store: Name,
     key: Schema[Name]['key'],

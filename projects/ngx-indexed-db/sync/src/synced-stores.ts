@@ -31,25 +31,44 @@ export interface SyncedStoresOptions<
   Names extends StoreName<Schema> = StoreName<Schema>,
 > {
   /**
-   * Takes the place of the merge by fields, whenever both sides have changed a row. It gives the row to
-   * keep, or `undefined` to delete it, and must be pure and synchronous.
+   * Takes the place of the merge by fields, whenever both sides have changed a row. It gives the
+   * row to keep, or `undefined` to delete it, and must be pure and synchronous.
+   *
+   * @example
+   * ```ts
+   * appDatabase.with(syncedStores(3, ['people'], { resolve: ({ mine, theirs }) => mine ?? theirs }));
+   * ```
    */
   resolve?(merge: SyncMerge<Schema, Names>): RowOf<Schema[Names]> | undefined;
   /** The version of the rows' shape. Raise it when that changes. Default: 1. */
   readonly rowVersion?: number;
-  /** Gives today's shape to a row of the older version `from`, as the migrations do for stored rows. */
+  /**
+   * Gives today's shape to a row of the older version `from`, as the migrations do for stored rows.
+   *
+   * @example
+   * ```ts
+   * appDatabase.with(
+   *   syncedStores(3, ['people'], {
+   *     rowVersion: 2,
+   *     upgrade: (row) => ({ ...(row as Omit<Person, 'tags'>), tags: [] }),
+   *   }),
+   * );
+   * ```
+   */
   upgrade?(row: unknown, from: number, store: Names): RowOf<Schema[Names]>;
 }
 
 /**
- * From `version` on, notes each write to these stores for sync, in the write's own transaction. Rows that
- * are there already get sent. The upgrade fails for a store with `autoIncrement` or a unique index.
+ * From `version` on, notes each write to these stores for sync, in the write's own transaction.
+ * Rows that are there already get sent.
+ *
+ * @throws Throws `invalid-argument` for a bad version, an empty list, or a bad or unknown option.
+ * Opening the database fails with `migration` if a store has `autoIncrement` or a unique index, and
+ * with `invalid-argument` if `version` was too low to cause an upgrade.
  *
  * @example
  * ```ts
- * const appDatabase = connection<AppSchema>('app')
- *   .upgradeDatabase(1, createStores)
- *   .with(syncedStores(2, ['lists', 'todos']));
+ * const syncedDatabase = appDatabase.with(syncedStores(3, ['people', 'settings']));
  * ```
  */
 export function syncedStores<

@@ -15,6 +15,9 @@ export interface IndexedDBTestingOptions {
  * Gives each `TestBed` empty databases of its own, and removes them afterwards. List it after
  * `provideIndexedDB`.
  *
+ * @throws The first injection of a database or the controller throws `invalid-argument` for an
+ * unknown `backend`, and `unavailable` for `'browser'` where the test runner has no IndexedDB.
+ *
  * @example
  * ```ts
  * TestBed.configureTestingModule({

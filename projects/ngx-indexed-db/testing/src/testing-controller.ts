@@ -16,10 +16,13 @@ import { TestBackend } from './test-backend';
 import { TestData } from './test-data';
 
 /**
- * Fills, reads and breaks the databases of a test. Inject it after `provideIndexedDBTesting`.
+ * Fills, reads and breaks the databases of a test. Inject it after {@link provideIndexedDBTesting}.
  *
  * Each method takes a definition last. Without one, `seed`, `dump` and `startAtVersion` mean the
- * first database, and the others mean any. `for(definition)` types `seed` and `dump` by its schema.
+ * first database, and the others mean any.
+ *
+ * @throws `seed`, `dump` and `startAtVersion` reject with `invalid-argument` if they get no
+ * definition and no database is provided. They do not meet the faults that a test has planned.
  *
  * @example
  * ```ts
@@ -32,7 +35,16 @@ export class IndexedDBTestingController {
   readonly #injector = inject(Injector);
   readonly #backend = inject(TestBackend);
 
-  /** `seed` and `dump` for one database, with the stores and rows of its schema. */
+  /**
+   * Gives `seed` and `dump` for one database, typed by its schema.
+   *
+   * @example
+   * ```ts
+   * const data = controller.for(appDatabase);
+   * await data.seed('people', [ada]);
+   * expect(await data.dump('people')).toEqual([ada]);
+   * ```
+   */
   for<Schema extends DatabaseSchema<Schema>>(
     definition: DatabaseDefinition<Schema>,
   ): TestData<Schema> {
@@ -42,7 +54,16 @@ export class IndexedDBTestingController {
     };
   }
 
-  /** Puts rows in a store. Use `keyValue()` where the store has no key path. */
+  /**
+   * Adds or replaces rows in a store. Use {@link keyValue} where the store has no key path.
+   *
+   * @throws Rejects with the errors of {@link StoreOperations.upsert | upsert}.
+   *
+   * @example
+   * ```ts
+   * await controller.seed('people', [ada]);
+   * ```
+   */
   async seed(
     store: string,
     rows: readonly unknown[],
@@ -51,7 +72,16 @@ export class IndexedDBTestingController {
     await this.#use(definition, (db) => lastValueFrom(db.store(store).upsert(rows)));
   }
 
-  /** Reads every row of a store, in key order. */
+  /**
+   * Reads every row of a store, in key order.
+   *
+   * @throws Rejects with `not-found` if the store does not exist.
+   *
+   * @example
+   * ```ts
+   * expect(await controller.dump<Person>('people')).toEqual([ada]);
+   * ```
+   */
   dump<Row = unknown>(
     store: string,
     definition?: Pick<DatabaseDefinition, 'name' | 'version'>,
@@ -59,7 +89,16 @@ export class IndexedDBTestingController {
     return this.#use(definition, (db) => lastValueFrom(db.store<Row>(store).getAll()));
   }
 
-  /** Deletes the data and forgets the planned faults. */
+  /**
+   * Deletes the data and forgets the planned faults. Each `TestBed` starts empty anyway, so this is
+   * for the middle of a test.
+   *
+   * @example
+   * ```ts
+   * await controller.reset();
+   * expect(await controller.dump('people')).toEqual([]);
+   * ```
+   */
   async reset(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): Promise<void> {
     this.#backend.heal(this.#nameOf(definition));
     if (definition) return this.#use(definition, (db) => lastValueFrom(db.deleteDatabase()));
@@ -69,7 +108,19 @@ export class IndexedDBTestingController {
     await this.#backend.deleteAll();
   }
 
-  /** Leaves the database as the release at `version` would have. The next use migrates it. */
+  /**
+   * Leaves the database as the release at `version` would have, with these rows in it. The next use
+   * migrates it.
+   *
+   * @throws Rejects with `invalid-argument` if `version` is not a whole number from the first
+   * step's to the definition's, and with `migration` if a step fails or a row cannot be stored.
+   *
+   * @example
+   * ```ts
+   * await controller.startAtVersion(1, { people: [ada] });
+   * expect(await controller.dump('settings')).toEqual(['light']); // written by step 2
+   * ```
+   */
   startAtVersion(
     version: number,
     rowsByStore: Readonly<Record<string, readonly unknown[]>> = {},
@@ -107,8 +158,18 @@ export class IndexedDBTestingController {
   }
 
   /**
-   * Makes the next such step fail once with `code`, beneath the library. A failed upgrade is reported
-   * as in production: as `migration` with that cause, unless it is `quota` or `connection-lost`.
+   * Makes the next such step fail once with `code`, beneath the library. The default is
+   * `unavailable` for an open, `unknown` for a read or a write, and otherwise `aborted`. A failed
+   * upgrade is reported as in production: as `migration` with that cause, unless it is `quota` or
+   * `connection-lost`.
+   *
+   * @throws Throws `invalid-argument` for an unknown `step` or `code`.
+   *
+   * @example
+   * ```ts
+   * controller.failNext('commit', 'quota');
+   * people.insert(ada).subscribe({ error: (error: IndexedDBError) => console.log(error.code) });
+   * ```
    */
   failNext(
     step: FailingStep,
@@ -118,12 +179,29 @@ export class IndexedDBTestingController {
     this.#backend.faults.plan(step, code, this.#nameOf(definition));
   }
 
-  /** Makes the next open never answer, so that it ends in `timeout`. */
+  /**
+   * Makes the next open never answer, so that the call fails with `timeout` after `openTimeout`.
+   *
+   * @example
+   * ```ts
+   * controller.hangNextOpen();
+   * people.count().subscribe({ error: (error: IndexedDBError) => console.log(error.code) });
+   * ```
+   */
   hangNextOpen(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): void {
     this.#backend.faults.plan('hang', undefined, this.#nameOf(definition));
   }
 
-  /** Drops the open connection, as a browser may. Running transactions roll back. */
+  /**
+   * Drops the open connection, as a browser may. Running transactions roll back.
+   *
+   * @example
+   * ```ts
+   * await firstValueFrom(people.insert(ada));
+   * controller.loseConnection();
+   * expect(await firstValueFrom(people.count())).toBe(1); // on a new connection
+   * ```
+   */
   loseConnection(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): void {
     this.#backend.loseConnections(this.#nameOf(definition));
   }

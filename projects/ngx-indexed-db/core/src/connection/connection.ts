@@ -6,7 +6,15 @@ import { requireStores } from '../schema/feature';
 import { migrate } from './migrate';
 import { Done, Requester } from './requester';
 
-/** The state of a service's connection. */
+/**
+ * The state of a database's connection. None is final: where there is no connection, the next call
+ * tries to open one.
+ *
+ * - `closed`, `opening` and `open` are the usual course.
+ * - `blocked`: another connection holds up an upgrade or a deletion.
+ * - `outdated`: the stored database is newer than this code, so the page has to be reloaded.
+ * - `unavailable`: there is no usable IndexedDB.
+ */
 export type IndexedDBStatus =
   'closed' | 'opening' | 'open' | 'blocked' | 'outdated' | 'unavailable';
 

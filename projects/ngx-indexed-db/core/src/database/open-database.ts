@@ -15,7 +15,11 @@ export interface OpenDatabaseOptions extends DatabaseOptions {
 }
 
 /**
- * A database for code with no Angular: a worker, a service worker or a script. It opens on first use.
+ * A database for code with no Angular: a worker, a service worker or a script. It opens on first
+ * use.
+ *
+ * @throws Throws `invalid-argument` if `definition` is not from {@link connection}, or an option is
+ * not valid.
  *
  * @example
  * ```ts

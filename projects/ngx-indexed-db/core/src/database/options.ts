@@ -4,9 +4,9 @@ import { invalidArgument, requireFunction } from '../errors';
 export interface DatabaseOptions {
   /** Takes failures that no subscriber is left to hear. Default: Angular's `ErrorHandler`, or `reportError`. */
   readonly onError?: (error: unknown) => void;
-  /** How long opening or deleting may wait, not counting migrations, in ms. Default: 10 000. */
+  /** How long opening or deleting may wait, not counting migrations, in ms. Default: 10,000. */
   readonly openTimeout?: number;
-  /** How long a transaction may wait for its callback, in ms. Default: 5 000. */
+  /** How long a transaction may wait for its callback, in ms. Default: 5,000. */
   readonly idleTimeout?: number;
   /** Whether a commit waits for the disk (`'strict'`). Default: the browser's choice. */
   readonly durability?: IDBTransactionDurability;

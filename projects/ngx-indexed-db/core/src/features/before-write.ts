@@ -6,12 +6,21 @@ import { keySupplier } from '../store/write';
 import { synchronous } from '../transaction/follow';
 
 /**
- * Validates or completes each row that the application inserts, upserts or updates in a store. What
- * `hook` returns is stored, and a throw fails the write. It gets a copy, and must be synchronous.
+ * Validates or completes each row that the application inserts, upserts or updates in a store.
+ * `hook` gets a copy of the row, and what it returns is stored. Imported and synced rows do not
+ * pass it.
+ *
+ * @throws Throws `invalid-argument` for a bad argument. Later, a write fails with what the hook
+ * throws, and with `invalid-argument` if that gives `undefined`, a Promise or an Observable.
  *
  * @example
  * ```ts
- * definition.with(beforeWrite('todos', (todo) => ({ ...todo, changed: new Date() })));
+ * appDatabase.with(
+ *   beforeWrite('people', (person) => {
+ *     if (person.age < 0) throw new RangeError('An age cannot be negative.');
+ *     return { ...person, name: person.name.trim() };
+ *   }),
+ * );
  * ```
  */
 export function beforeWrite<

@@ -6,15 +6,22 @@ import { RowChange, withObserver } from './observed-write';
 
 /**
  * Runs `hook` inside the writing transaction, after each operation that wrote to `store` and before
- * the next. It gets the changed rows and `otherStores`. What it returns is waited for, and a failure
- * rolls everything back. It may run again for the same call, so it must affect the database alone.
+ * the next. It gets the changed rows and `otherStores`. What it returns is waited for, and a
+ * failure rolls everything back. It may run again for the same call, so it must affect the database
+ * alone.
+ *
+ * @throws Throws `invalid-argument` for a bad argument. Later, a write fails with the error of the
+ * hook or of its operations, with `timeout` if the hook waits past `idleTimeout`, and with
+ * `invalid-argument` if hooks set each other off over 100 times in a row.
  *
  * @example
  * ```ts
- * onWrite('lists', ['todos'], (changes, todos) => {
- *   const gone = changes.filter((change) => !change.after).map((change) => change.key);
- *   return todos.deleteWhere(todos.query().$index('list').$in(gone));
- * });
+ * appDatabase.with(
+ *   onWrite('people', ['notes'], (changes, notes) => {
+ *     const gone = changes.filter((change) => !change.after);
+ *     return notes.insert(gone.map(({ key }) => ({ text: `${key} has left.` })));
+ *   }),
+ * );
  * ```
  */
 export function onWrite<

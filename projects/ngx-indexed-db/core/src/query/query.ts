@@ -40,13 +40,23 @@ export type QueryOn<Row, Key> = QueryOf<Row> & {
 };
 
 /**
- * An immutable description of which rows to read, and in what order. Each step returns a new query.
- * A bad argument never throws here: the operation that runs the query reports it. Where no schema
- * gives `Key`, a condition also takes the booleans and `null` of a computed index.
+ * An immutable description of which rows to read, and in what order. A store's `query()` starts
+ * one, and each step returns a new one. All conditions have to hold, and `$offset` and `$limit`
+ * apply last, wherever they stand. Where no schema gives `Key`, a condition also takes the booleans
+ * and `null` of a computed index.
+ *
+ * @throws A step never throws. The operation that runs the query fails with the error that the step
+ * lists, or with:
+ *
+ * - `invalid-key` if a key condition, from `$eq` to `$startsWith`, has a value that is not a key.
+ *   Only a {@link computedIndex} takes booleans and `null`.
+ * - `invalid-argument` if there are key conditions under two different `$index` steps, or the query
+ *   is not from `query()`.
  *
  * @example
  * ```ts
- * store.getAll(store.query().$index('age_idx').$gte(18).$desc().$limit(10));
+ * const oldest = people.query().$index('age').$gte(18).$desc().$limit(10);
+ * people.getAll(oldest).subscribe((rows) => console.log(rows));
  * ```
  */
 export interface Query<
@@ -56,59 +66,237 @@ export interface Query<
 > extends QueryOf<Row> {
   /** Carries the key type. It does not exist at run time. */
   readonly [keyType]?: KeyCarrier<Key>;
-  /** Chooses the index that gives the order and that key conditions apply to. */
+  /**
+   * Chooses the index that gives the order and that key conditions apply to. The default is the
+   * primary key. An index leaves out the rows that have no key in it.
+   *
+   * @throws `not-found` if the index does not exist. `invalid-argument` if `name` is not a string,
+   * or names a search index.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('name');
+   * ```
+   */
   $index<Name extends keyof Indexes & string>(name: Name): Query<Row, Indexes[Name], Indexes>;
-  /** Keys equal to `key`. Key conditions intersect. */
+  /**
+   * Matches the keys equal to `key`.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('tags').$eq('staff');
+   * ```
+   */
   $eq(key: Key | UndeclaredKey<Indexes>): this;
-  /** Keys below `key`. */
+  /**
+   * Matches the keys below `key`.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('age').$lt(18);
+   * ```
+   */
   $lt(key: Key | UndeclaredKey<Indexes>): this;
-  /** Keys up to `key`. */
+  /**
+   * Matches the keys up to and including `key`.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('age').$lte(17);
+   * ```
+   */
   $lte(key: Key | UndeclaredKey<Indexes>): this;
-  /** Keys above `key`. */
+  /**
+   * Matches the keys above `key`.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('age').$gt(17);
+   * ```
+   */
   $gt(key: Key | UndeclaredKey<Indexes>): this;
-  /** Keys from `key` on. */
+  /**
+   * Matches `key` and the keys above it.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('age').$gte(18);
+   * ```
+   */
   $gte(key: Key | UndeclaredKey<Indexes>): this;
-  /** Keys from `lower` to `upper`. An open bound is itself left out. */
+  /**
+   * Matches the keys from `lower` to `upper`. An open bound is itself left out. Bounds in the wrong
+   * order match nothing.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('age').$between(18, 65); // 18 to 65
+   * people.query().$index('age').$between(18, 65, false, true); // 18 to 64
+   * ```
+   */
   $between(
     lower: Key | UndeclaredKey<Indexes>,
     upper: Key | UndeclaredKey<Indexes>,
     lowerOpen?: boolean,
     upperOpen?: boolean,
   ): this;
-  /** Any of `keys`. Rows come in index order. */
+  /**
+   * Matches any of `keys`. Rows come in the order of the index, not of the list.
+   *
+   * @throws `invalid-argument` if `keys` is not an array.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('name').$in(['Grace', 'Ada']);
+   * ```
+   */
   $in(keys: readonly (Key | UndeclaredKey<Indexes>)[]): this;
-  /** Keys other than `key`. */
+  /**
+   * Matches the keys other than `key`.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('name').$ne('Ada');
+   * ```
+   */
   $ne(key: Key | UndeclaredKey<Indexes>): this;
-  /** Keys other than those in `keys`. */
+  /**
+   * Matches the keys that are not in `keys`.
+   *
+   * @throws `invalid-argument` if `keys` is not an array.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('name').$notIn(['Ada', 'Grace']);
+   * ```
+   */
   $notIn(keys: readonly (Key | UndeclaredKey<Indexes>)[]): this;
-  /** Strings that start with a string, or compound keys that start with an array's parts. */
+  /**
+   * Matches the strings that start with a string, in the same case, or the compound keys that start
+   * with an array's parts.
+   *
+   * @throws `invalid-argument` if `prefix` is neither a string nor an array.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('name').$startsWith('Ad');
+   * people.query().$index('cityAge').$startsWith(['Oslo']);
+   * ```
+   */
   $startsWith(prefix: KeyPrefix<Key> | KeyPrefix<UndeclaredKey<Indexes>>): this;
   /**
-   * Rows in which each word of `text` starts some word that a `searchIndex` holds, whatever its case
-   * and accents. Text with no word in it is no condition.
+   * Matches the rows in which each word of `text` starts some word that a {@link searchIndex}
+   * holds, whatever its case and accents. Text with no word in it is no condition.
+   *
+   * @throws `not-found` if the store has no search index of that name. `invalid-argument` if
+   * `index` or `text` is not a string.
+   *
+   * @example
+   * ```ts
+   * // Where the definition has searchIndex(3, 'people', 'words', (person) => person.name):
+   * people.query().$search('words', 'love ad'); // finds Ada Lovelace
+   * ```
    */
   $search(index: string, text: string): this;
-  /** Rows that also match the conditions of a query on another index. */
+  /**
+   * Adds the conditions of a query on another index. The order of that query is ignored.
+   *
+   * @throws `invalid-argument` if `query` has an offset or a limit, or the whole has over 100,000
+   * parts.
+   *
+   * @example
+   * ```ts
+   * const adults = people.query().$index('age').$gte(18);
+   * people.query().$index('name').$and(adults); // the adults, by name
+   * ```
+   */
   $and(query: QueryOf<Row>): this;
-  /** Rows that also match at least one of these queries, on any indexes. An empty list matches nothing. */
+  /**
+   * Matches the rows that at least one of these queries matches, on any indexes. An empty list
+   * matches nothing.
+   *
+   * @throws `invalid-argument` if `queries` is not an array, one has an offset or a limit, `$or`
+   * nests over 100 deep, or the whole has over 100,000 parts.
+   *
+   * @example
+   * ```ts
+   * const all = people.query();
+   * all.$or([all.$index('age').$lt(30), all.$index('tags').$eq('staff')]);
+   * ```
+   */
   $or(queries: readonly QueryOf<Row>[]): this;
-  /** Rows that also pass `predicate`. */
+  /**
+   * Matches the rows that pass `predicate`, which must depend on the row alone. Each row that it
+   * tests has to be loaded, so prefer a key condition.
+   *
+   * @throws `invalid-argument` if `predicate` is not a function, or gives a Promise or an
+   * Observable. What it throws passes through.
+   *
+   * @example
+   * ```ts
+   * people.query().$filter((person) => person.tags.length > 1);
+   * ```
+   */
   $filter(predicate: (row: Row) => unknown): this;
   /**
-   * Sorts the matching rows by a field or by what a function gives, with no index needed. Each further
-   * call breaks ties. Values that are neither keys nor booleans come last.
+   * Sorts the matching rows by a field or by what a function gives, with no index needed. Each
+   * further call breaks ties. Values that are neither keys nor booleans come last. Every matching
+   * row is read, even under `$limit`.
+   *
+   * @throws `invalid-argument` for an argument of the wrong kind, or a function that gives a
+   * Promise or an Observable. What the function throws passes through.
+   *
+   * @example
+   * ```ts
+   * people.query().$orderBy('city', 'asc', new Intl.Collator('de')).$orderBy('age', 'desc');
+   * people.query().$orderBy((person) => person.tags.length);
+   * ```
    */
   $orderBy(
     by: Field<this[typeof rowType]> | { by(row: Row): unknown }['by'],
     direction?: 'asc' | 'desc',
     collator?: Intl.Collator,
   ): this;
-  /** Ascending order. With `unique`, only the row with the lowest primary key of each key. */
+  /**
+   * Reads the index upwards, which is the default. With `unique`, each key gives only its row with
+   * the lowest primary key.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('age').$asc(true); // one person of each age
+   * ```
+   */
   $asc(unique?: boolean): this;
-  /** Descending order. With `unique`, only the row with the lowest primary key of each key. */
+  /**
+   * Reads the index downwards. With `unique`, each key gives only its row with the lowest primary
+   * key.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('age').$desc(); // the oldest first
+   * ```
+   */
   $desc(unique?: boolean): this;
-  /** Leaves out the first `count` matching rows. */
+  /**
+   * Leaves out the first `count` matching rows.
+   *
+   * @throws `invalid-argument` if `count` is not a whole number from 0.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('name').$offset(40).$limit(20);
+   * ```
+   */
   $offset(count: number): this;
-  /** Gives at most `count` rows. */
+  /**
+   * Gives at most `count` rows.
+   *
+   * @throws `invalid-argument` if `count` is not a whole number from 0.
+   *
+   * @example
+   * ```ts
+   * people.query().$index('age').$limit(10); // the ten youngest
+   * ```
+   */
   $limit(count: number): this;
 }

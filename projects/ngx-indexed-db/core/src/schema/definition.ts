@@ -5,17 +5,48 @@ import { Rules, StoreRules } from '../transaction/store-rules';
 import { DatabaseFeature, Feature, toFeature, Upgrader } from './feature';
 import { AnySchema, DatabaseSchema, ObjectStoreOf, StoreName } from './schema';
 
-/** Helpers for a migration step. They work in the upgrade's own transaction. */
+/**
+ * Helpers for a migration step. They work in the upgrade's own transaction. A step gets them as its
+ * fourth argument.
+ *
+ * @throws If one of their operations fails, the upgrade rolls back, and the call that opened the
+ * database fails with `migration`. The error of the operation is its `cause`.
+ */
 export interface Migration<Schema extends DatabaseSchema<Schema> = AnySchema> {
-  /** A store of the schema. */
+  /** Gives a store of the schema. */
   store<Name extends StoreName<Schema>>(
     name: string extends keyof Schema ? never : Name,
   ): ObjectStoreOf<Schema, Name>;
-  /** Any store, with the row type that it has at this step. */
+  /**
+   * Gives any store, with the row type that it has at this step.
+   *
+   * @throws Its operations fail with `not-found` if the store does not exist at this step.
+   *
+   * @example
+   * ```ts
+   * appDatabase.upgradeDatabase(3, (event, db, tx, migration) => {
+   *   const people = migration.store('people');
+   *   return people.updateWhere(people.query(), (person) => ({ ...person, name: person.name.trim() }));
+   * });
+   * ```
+   */
   store<Row = unknown>(name: string): ObjectStore<Row>;
   /**
    * Gives a store a new key path or key generator, and keeps its rows and indexes. `transform` maps
    * each row and its old key to the new row, or to a `keyValue()`.
+   *
+   * @throws `not-found` if the store does not exist. `invalid-argument` if `transform` gives
+   * `undefined`. For the new rows, those of {@link StoreOperations.insert | insert}.
+   *
+   * @example
+   * ```ts
+   * appDatabase.upgradeDatabase(3, (event, db, tx, migration) =>
+   *   migration.rebuildStore<Note>('notes', { keyPath: 'id' }, (note) => ({
+   *     ...note,
+   *     id: crypto.randomUUID(),
+   *   })),
+   * );
+   * ```
    */
   rebuildStore<Row = unknown>(
     name: string,
@@ -32,20 +63,61 @@ export type MigrationStep<Schema extends DatabaseSchema<Schema> = AnySchema> = (
   migration: Migration<Schema>,
 ) => unknown;
 
-/** An immutable description of a database: its name and the steps that build it. */
+/**
+ * An immutable description of a database: its name and the steps that build it. Each method returns
+ * a new definition.
+ */
 export interface DatabaseDefinition<Schema extends DatabaseSchema<Schema> = AnySchema> {
   /** The database's name in the browser. */
   readonly name: string;
   /** The highest version that a step or a feature declares, or 0 if there is none. */
   readonly version: number;
-  /** Adds the step that brings the database to `version`. Throws if that is invalid or taken. */
+  /**
+   * Adds the step that brings the database to `version`. It runs once in each browser, so leave a
+   * released step as it is and add another.
+   *
+   * @throws Throws `invalid-argument` if `version` is taken or is not a whole number from 1, or
+   * `step` is not a function. If the step fails, the call that opened the database fails with
+   * `migration`.
+   *
+   * @example
+   * ```ts
+   * const next = appDatabase.upgradeDatabase(3, (event, db, tx) => {
+   *   tx.objectStore('people').createIndex('city', 'city');
+   * });
+   * ```
+   */
   upgradeDatabase(version: number, step: MigrationStep<Schema>): DatabaseDefinition<Schema>;
-  /** Supplies a key for a row that has none, in a store without `autoIncrement`. Default: a UUID. */
+  /**
+   * Supplies a key for a row that has none, in a store without `autoIncrement`. Default: a UUID.
+   *
+   * @throws Throws `invalid-argument` if `generate` is not a function. A write fails with
+   * `invalid-key` if it gives no key.
+   *
+   * @example
+   * ```ts
+   * const withUuids = appDatabase.generateKeys('people');
+   * const withOwnKeys = appDatabase.generateKeys('people', () => `person-${crypto.randomUUID()}`);
+   * ```
+   */
   generateKeys<Name extends StoreName<Schema>>(
     storeName: Name,
     generate?: () => Schema[Name]['key'],
   ): DatabaseDefinition<Schema>;
-  /** Adds features, such as hooks. Those on one store run in the order given. */
+  /**
+   * Adds features, such as hooks. Those on one store run in the order given.
+   *
+   * @throws Throws `invalid-argument` for what is not a feature, and for an index that is declared
+   * twice for one version. Opening the database fails with `not-found` if a feature names a store
+   * that does not exist.
+   *
+   * @example
+   * ```ts
+   * const withHook = appDatabase.with(
+   *   beforeWrite('people', (person) => ({ ...person, name: person.name.trim() })),
+   * );
+   * ```
+   */
   with(...features: DatabaseFeature<Schema>[]): DatabaseDefinition<Schema>;
 }
 
@@ -108,12 +180,19 @@ export class Definition implements DatabaseDefinition {
 }
 
 /**
- * Starts the definition of a database.
+ * Starts the definition of a database. It opens nothing: pass the result to `provideIndexedDB` or
+ * {@link openDatabase}.
+ *
+ * @throws Throws `invalid-argument` if `name` is empty or not a string.
  *
  * @example
  * ```ts
- * const appDatabase = connection<AppSchema>('app').upgradeDatabase(1, (event, db) => {
- *   db.createObjectStore('people', { keyPath: 'ssn' });
+ * interface TodoSchema {
+ *   todos: { key: string; value: { id: string; title: string } };
+ * }
+ *
+ * const todoDatabase = connection<TodoSchema>('todos').upgradeDatabase(1, (event, db) => {
+ *   db.createObjectStore('todos', { keyPath: 'id' });
  * });
  * ```
  */

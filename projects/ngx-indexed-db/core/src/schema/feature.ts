@@ -6,7 +6,7 @@ import { AnySchema } from './schema';
 
 declare const forSchema: unique symbol;
 
-/** Something to add to a definition with `with()`, such as a hook. It has nothing to look into. */
+/** Something to add to a definition with `with()`, such as a hook or a computed index. It is opaque. */
 export interface DatabaseFeature<Schema = AnySchema> {
   /** Carries the schema's type. It does not exist at run time. */
   [forSchema](schema: Schema): void;

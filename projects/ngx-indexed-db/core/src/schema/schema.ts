@@ -1,7 +1,21 @@
 import { AnyIndexes } from '../query/query';
 import { ObjectStore } from '../store/store-operations';
 
-/** The types of one store. */
+/**
+ * The types of one store.
+ *
+ * @example
+ * ```ts
+ * interface NoteSchema {
+ *   notes: {
+ *     key: number;
+ *     value: { id: number; text: string; tags: string[] };
+ *     indexes: { text: string; tags: string };
+ *     generated: 'id';
+ *   };
+ * }
+ * ```
+ */
 export interface StoreSchema {
   /** The primary key. */
   key: IDBValidKey;
@@ -33,7 +47,14 @@ export type IndexesOf<Store> = Store extends { indexes: infer Indexes }
     ? AnyIndexes
     : object;
 
-/** A row of one store of a schema, as it is read. */
+/**
+ * A row of one store of a schema, as it is read.
+ *
+ * @example
+ * ```ts
+ * type StoredPerson = RowOf<AppSchema['people']>;
+ * ```
+ */
 export type RowOf<Store extends StoreSchema> = Store['value'] &
   (Store extends { generated: infer Field extends keyof Store['value'] }
     ? Required<Pick<Store['value'], Field>>
@@ -50,7 +71,14 @@ type WithOptional<Row, Field extends string> = Row extends unknown
   ? Omit<Row, Field> & Partial<Pick<Row, Field & keyof Row>>
   : never;
 
-/** The {@link ObjectStore} for one store of a schema. */
+/**
+ * The {@link ObjectStore} for one store of a schema.
+ *
+ * @example
+ * ```ts
+ * const countPeople = (people: ObjectStoreOf<AppSchema, 'people'>) => people.count();
+ * ```
+ */
 export type ObjectStoreOf<
   Schema extends DatabaseSchema<Schema>,
   Name extends keyof Schema,

@@ -23,9 +23,13 @@ export class Pair<Key, Value> implements KeyValue<Key, Value> {
 /**
  * Pairs a value with its key, for a bulk write to a store that has no key path.
  *
+ * @throws None here. The write fails with `invalid-key` if `key` is not a key, and with
+ * `invalid-argument` if the store has a key path.
+ *
  * @example
  * ```ts
- * store.upsert([keyValue('theme', 'dark'), keyValue('zoom', 1.5)]);
+ * const settings = db.store('settings');
+ * settings.upsert([keyValue('theme', 'dark'), keyValue('units', 'metric')]).subscribe();
  * ```
  */
 export function keyValue<Key extends IDBValidKey, Value>(

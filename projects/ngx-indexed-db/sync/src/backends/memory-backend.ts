@@ -7,8 +7,9 @@ const PAGE_SIZE = 1000;
  *
  * @example
  * ```ts
+ * const syncedDatabase = appDatabase.with(syncedStores(3, ['people']));
  * const server = memoryBackend();
- * const providers = [provideIndexedDB(appDatabase), provideSync(appDatabase, () => server)];
+ * const providers = [provideIndexedDB(syncedDatabase), provideSync(syncedDatabase, () => server)];
  * ```
  */
 export function memoryBackend(): SyncBackend {

@@ -48,14 +48,23 @@ export interface SyncRequest {
 }
 
 /**
- * A server that keeps versioned JSON documents, and knows nothing of the local database. A method that
- * fails throws a {@link SyncError}. A `TypeError`, as from `fetch`, counts as `offline`, and anything else
- * as `failed`.
+ * A server that keeps versioned JSON documents, and knows nothing of the local database.
+ *
+ * @throws A method that fails throws a {@link SyncError}, which sets the status. A `TypeError`, as
+ * from `fetch`, counts as `offline`, and anything else as `failed`.
  *
  * @example
  * ```ts
+ * async function post<Reply>(path: string, data: unknown, signal: AbortSignal): Promise<Reply> {
+ *   const body = JSON.stringify(data);
+ *   const response = await fetch(`/api/sync/${path}`, { method: 'POST', body, signal });
+ *   if (response.status === 401) throw new SyncError('unauthorized', 'Log in again.');
+ *   if (!response.ok) throw new SyncError('failed', `HTTP ${response.status}`);
+ *   return response.json();
+ * }
+ *
  * const backend: SyncBackend = {
- *   id: `/api/sync/${user}`,
+ *   id: '/api/sync',
  *   pull: (since, { signal }) => post('pull', { since }, signal),
  *   push: (writes, { signal }) => post('push', writes, signal),
  * };
@@ -64,10 +73,38 @@ export interface SyncRequest {
 export interface SyncBackend {
   /** Names the user's data on the server. It is stored, so it must hold no credential. */
   readonly id: string;
-  /** Gives the next page after a checkpoint, or the first page. */
+  /**
+   * Gives the next page after a checkpoint, or the first page.
+   *
+   * @example
+   * ```ts
+   * const request = { signal: new AbortController().signal };
+   * const { records, checkpoint, more } = await memoryBackend().pull(undefined, request);
+   * ```
+   */
   pull(checkpoint: string | undefined, request: SyncRequest): Promise<SyncPage>;
-  /** Answers each write, in any order. Comparing a version and storing must be one atomic step. */
+  /**
+   * Answers each write, in any order. Comparing a version and storing must be one atomic step.
+   *
+   * @example
+   * ```ts
+   * const request = { signal: new AbortController().signal };
+   * await memoryBackend().push([{ id: 'a', doc: {} }], request);
+   * // [{ id: 'a', status: 'stored', version: '1' }]
+   * ```
+   */
   push(writes: readonly SyncWrite[], request: SyncRequest): Promise<readonly SyncResult[]>;
-  /** Resolves once there may be changes after the checkpoint. Without it, sync asks every 30 seconds. */
+  /**
+   * Resolves once there may be changes after the checkpoint. Without it, sync asks every 30
+   * seconds.
+   *
+   * @example
+   * ```ts
+   * const request = { signal: new AbortController().signal };
+   * const server = memoryBackend();
+   * const { checkpoint } = await server.pull(undefined, request);
+   * await server.changed?.(checkpoint, request); // until the next push
+   * ```
+   */
   changed?(checkpoint: string, request: SyncRequest): Promise<unknown>;
 }
