@@ -1,4 +1,4 @@
-import { createRxDatabase, RxCollection } from 'rxdb';
+import { createRxDatabase, RxCollection, RxDocument } from 'rxdb';
 import { replicateCouchDB } from 'rxdb/plugins/replication-couchdb';
 import { getRxStorageDexie } from 'rxdb/plugins/storage-dexie';
 import { firstValueFrom } from 'rxjs';
@@ -42,7 +42,8 @@ export const openRxDB: OpenReplica = async (database, url) => {
       collection.bulkInsert(cities.map((city) => ({ ...city, id: `${city.cityId}` }))),
     push: () => replicate('push'),
     pull: () => replicate('pull'),
-    all: async () => (await collection.find().exec()) as City[],
+    all: async () =>
+      ((await collection.find().exec()) as RxDocument<City>[]).map((doc) => doc.toJSON()),
     remove: () => db.remove(),
   };
 };
