@@ -73,9 +73,13 @@ async function measure(browser, together) {
   return true;
 }
 
+// What one group leaves on disk would slow the next, but a quick run only checks the answers.
+// RxDB brings its own Dexie, which refuses to share a page with another.
+const shared = forPage.quick ? groups.filter((group) => group !== 'sync') : [];
+const runs = [shared, ...groups.filter((group) => !shared.includes(group)).map((group) => [group])];
+
 for (const browser of browsers) {
-  // What one group leaves on disk would slow the next. A quick run only checks the answers.
-  for (const together of forPage.quick ? [groups] : groups.map((group) => [group])) {
+  for (const together of runs.filter(({ length }) => length)) {
     if (await measure(browser, together)) continue;
     console.error(`${browser} was not found, and is left out.`);
     break;
