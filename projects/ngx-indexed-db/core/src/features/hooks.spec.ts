@@ -233,7 +233,7 @@ describe('onWrite', () => {
     await run(store.clear());
     expect([sizes, seen.largest, await run(store.count())]).toEqual([
       [1000, 200, 1000, 200],
-      1000,
+      250,
       0,
     ]);
   });

@@ -99,7 +99,7 @@ describe(`among ${ROWS} rows`, () => {
     expect(ids(await run(store.getAll(query.$orderBy('age', 'desc').$limit(2))))).toEqual([
       1999, 1998,
     ]);
-    expect([seen.rows, seen.largest]).toEqual([ROWS, 1000]);
+    expect([seen.rows, seen.largest]).toEqual([ROWS, 250]);
   });
 
   it('a stream that writes gives the rows that matched when it began', async () => {

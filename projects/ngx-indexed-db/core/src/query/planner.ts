@@ -120,7 +120,13 @@ export class Planner {
     const reach = !walked && wanted > batchSize ? ahead : Math.max(worthwhile, 1);
     yield* this.#probe(reach, () => smallest() < Infinity);
 
-    if (rows < this.#size(spec) && Math.max(rows, spare / KEY_COST) < this.#cover().size) {
+    // A condition that ends within the first probe is read in one round trip, which no walk can beat.
+    const settled = !walked && smallest() < FIRST_STEP;
+    if (
+      !settled &&
+      rows < this.#size(spec) &&
+      Math.max(rows, spare / KEY_COST) < this.#cover().size
+    ) {
       const probed = Math.floor(this.#reach / this.#rowCost);
       const step = Math.max(2 * walked, 8 * found, probed, Math.min(SAMPLE, batchSize));
       return { kind: 'walk', rows: Math.min(ahead, step) };

@@ -253,8 +253,8 @@ for (const directed of [true, false]) {
         ).toBeLessThanOrEqual(25);
       });
 
-      it('holds a batch at a time, and reads a long run of equal keys once', async () => {
-        expect(await loaded(store.eachWhere(query.$index('age')))).toBeLessThan(2510);
+      it('holds a batch at a time, and reads only the first piece of a long run of equal keys twice', async () => {
+        expect(await loaded(store.eachWhere(query.$index('age')))).toBeLessThan(2510 + 250);
         await run(
           store.updateWhere(
             query.$filter((row) => row.id < 3),

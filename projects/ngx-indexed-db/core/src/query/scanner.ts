@@ -1,10 +1,11 @@
 import { result, results, Steps, tolerant } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { bisect } from './bisect';
+import { isOrdinary } from './index-keys';
 import { keyAt, KeyPath } from './key-path';
 import { compareKeys, Key } from './keys';
 import { Position } from './matcher';
-import { behind, includes, intersect, only, Range, toNativeRange } from './ranges';
+import { behind, includes, intersect, isOneKey, only, Range, toNativeRange } from './ranges';
 import { SortValue } from './sorting';
 import { QuerySpec } from './spec';
 import { Tally } from './tally';
@@ -32,6 +33,9 @@ interface DirectedSource {
 
 /** The browser takes a count as a 32-bit number. */
 const MAX_COUNT = 2 ** 32 - 1;
+
+/** Chromium and Firefox hand over rows faster in answers of this many than in one large answer. */
+const PIECE = 250;
 
 /** Walks the key ranges of one index in batches, by the fastest means that the browser has. */
 export class Scanner {
@@ -78,9 +82,11 @@ export class Scanner {
     const ranges = tie
       ? [only(tie.key)]
       : this.#ranges.splice(batched && count === Infinity ? 0 : -1).reverse();
-    const entries = yield* batched
-      ? this.#batch(ranges, count, values)
-      : this.#walk(ranges[0], count, values, tie);
+    const entries = yield* !batched
+      ? this.#walk(ranges[0], count, values, tie)
+      : values && ranges.length === 1 && !isOneKey(ranges[0]) && this.#canBatch(PIECE, true)
+        ? this.#pieces(ranges[0], count)
+        : this.#batch(ranges, count, values);
 
     if (!entries) {
       // Firefox refuses an answer that is too large for one message, and does not say why.
@@ -103,9 +109,7 @@ export class Scanner {
       return entries;
     }
     // To read a few rows again with the next batch is cheaper than a cursor that starts behind them.
-    this.#ranges.push(
-      ...intersect(ranges, [this.#spec.descending ? { upper: key } : { lower: key }]),
-    );
+    this.#ranges.push(...this.#from(ranges, key));
     return entries.slice(0, -run);
   }
 
@@ -129,11 +133,45 @@ export class Scanner {
     if (after && index !== undefined && !unique && includes(ranges, after.key)) this.#tie = after;
   }
 
+  /** What is left of `ranges` from a key on, that key included. */
+  #from(ranges: readonly Range[], key: Key | undefined): readonly Range[] {
+    return intersect(ranges, [this.#spec.descending ? { upper: key } : { lower: key }]);
+  }
+
   #canBatch(count: number, values: boolean): boolean {
     if (this.#direction.endsWith('unique')) return false;
     // A row does not tell which of its keys a multiEntry index found it under.
     if (this.multiEntry && values) return this.#directed;
     return this.#directed || !this.#spec.descending || count === Infinity;
+  }
+
+  /** A batch of rows, asked for a piece at a time. */
+  *#pieces(range: Range, count: number): Steps<Entry[] | undefined> {
+    const entries: Entry[] = [];
+    const shape = this.#spec.index === undefined ? undefined : this.#store.shape(this.#spec.index);
+    let size = Math.min(PIECE, this.#store.transaction.environment.batchSize);
+    for (let rest: readonly Range[] = [range]; ;) {
+      const left = count - entries.length;
+      // A little more than a piece is not worth another round trip.
+      const asked = left < 1.25 * size ? left : size;
+      const piece = yield* this.#batch(rest, asked, true);
+      if (!piece) return undefined;
+      if (piece.length < asked || asked === left) return entries.concat(piece);
+      const { key, value } = piece.at(-1)!;
+      if (!shape) {
+        entries.push(...piece);
+        rest = behind(rest, key, this.#spec.descending);
+        if (!rest.length) return entries;
+        continue;
+      }
+      // More rows may have the last key, so the next piece starts with that key again.
+      const sure = key !== undefined && isOrdinary(value, shape);
+      const run = sure ? trailingRun(piece) : piece.length;
+      // A request cannot start in the middle of equal keys, or at one that only the browser knows.
+      if (run > size / 2) size = Infinity;
+      entries.push(...piece.slice(0, -run));
+      if (sure) rest = this.#from(rest, key);
+    }
   }
 
   /** Gives `undefined` if the browser refused, and a smaller batch may do. */
@@ -226,5 +264,7 @@ export class Scanner {
 /** How many entries at the end of a batch have the same key. */
 function trailingRun(entries: readonly Entry[]): number {
   const last = entries.at(-1)!.key!;
-  return entries.length - bisect(entries, (entry) => compareKeys(entry.key!, last) !== 0);
+  return (
+    entries.length - bisect(entries, ({ key }) => key === undefined || compareKeys(key, last) !== 0)
+  );
 }
