@@ -4,7 +4,9 @@ import { memoryBackend, syncedStores } from 'ngx-indexed-db/sync';
 import {
   afterPush,
   device,
+  documentOf,
   documentsOf,
+  plant,
   pair,
   rounds,
   synced,
@@ -210,6 +212,24 @@ describe('sync', () => {
     await b.round();
     expect(await b.all()).toEqual([{ id: 1 }]);
   });
+
+  for (const step of ['pull', 'push']) {
+    it(`takes nothing of a deleted database over to the next, in the middle of a ${step}`, async () => {
+      const { a, server } = await pair([{ id: 1 }]);
+      await a.round();
+      await a.put({ id: 2 });
+      await plant(server, { 'ngx:rows:3': documentOf({ id: 3 }) });
+      let deletions = 1;
+      await a.round({
+        ...server,
+        [step]: async (...args) => {
+          if (deletions-- > 0) await run(a.db.deleteDatabase());
+          return server[step](...args);
+        },
+      });
+      expect(ids(await a.all())).toEqual(step === 'pull' ? [1, 3] : [1, 2, 3]);
+    });
+  }
 
   describe('as a feature', () => {
     it('sends the rows that were there before it, and those of a store that is added', async () => {

@@ -34,7 +34,10 @@ export async function startPass(round: Round): Promise<Pass> {
     replica.transact(
       stores,
       (books) => {
-        if (books.state.stamp !== state.stamp && books.state.stamp !== stamp) throw new Overtaken();
+        const now = books.state;
+        // With another device, the database was deleted and this very transaction has begun a new state.
+        const untouched = now.device === state.device && [state.stamp, stamp].includes(now.stamp);
+        if (!untouched) throw new Overtaken();
         return work(books);
       },
       stamp,
