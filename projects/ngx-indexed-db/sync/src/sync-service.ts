@@ -1,23 +1,22 @@
 import { computed, DestroyRef, effect, inject, Signal, signal } from '@angular/core';
 import { InternalDatabase, keyAt } from 'ngx-indexed-db/core';
-import { merge, Observable, Subscription, tap } from 'rxjs';
+import { firstValueFrom, Observable, Subscription } from 'rxjs';
 import { SyncBackend } from './backends/sync-backend';
 import { placeOf } from './format/document';
 import { Loop, NO_PROGRESS, Standing, switchedOff } from './loop/loop';
 import { discard, dismiss, Remedy, retry } from './replica/remedies';
 import { Replica } from './replica/replica';
-import { persistently, watchConflicts, watchPending, watchRejected } from './replica/watch';
-import { Sync, SyncConflict, SyncRejection } from './sync';
+import { Lists, persistently, watchLists } from './replica/watch';
+import { Sync } from './sync';
 import { badUse, SyncError } from './sync-error';
 
-/** What the local database has for the application to see. */
-interface Lists {
-  readonly pending: number;
-  readonly conflicts: readonly SyncConflict[];
-  readonly rejected: readonly SyncRejection[];
-}
-
 const NO_LISTS: Lists = { pending: 0, conflicts: [], rejected: [] };
+
+/** One empty list is like another, so that a round with nothing to report sets off no effect. */
+const UNLESS_EMPTY = {
+  equal: (a: readonly unknown[], b: readonly unknown[]): boolean =>
+    a === b || !(a.length + b.length),
+};
 
 /** Keeps one loop for the database's name and the backend as they are now, and shows it in signals. */
 export class SyncService implements Sync {
@@ -49,8 +48,8 @@ export class SyncService implements Sync {
   });
 
   readonly pending = computed(() => this.#lists().pending);
-  readonly conflicts = computed(() => this.#lists().conflicts);
-  readonly rejected = computed(() => this.#lists().rejected);
+  readonly conflicts = computed<Lists['conflicts']>(() => this.#lists().conflicts, UNLESS_EMPTY);
+  readonly rejected = computed<Lists['rejected']>(() => this.#lists().rejected, UNLESS_EMPTY);
   readonly error = computed(() => this.#standing().error);
   readonly progress = computed(() => this.#standing().progress, {
     equal: (a, b) => a.pulled === b.pulled && a.pushed === b.pushed,
@@ -119,7 +118,12 @@ export class SyncService implements Sync {
       void host.outside(async () => {
         try {
           this.#refresh();
+          const replica = this.#replica;
           await work();
+          // Live queries follow a commit a little later, and a caller may decide by what the signals say now.
+          this.#refresh();
+          if (replica && replica === this.#replica)
+            this.#show(replica, await firstValueFrom(watchLists(replica)));
           host.inside(() => {
             subscriber.next(undefined);
             subscriber.complete();
@@ -147,7 +151,7 @@ export class SyncService implements Sync {
       if (moved) {
         this.#watching?.unsubscribe();
         this.#replica = engine && new Replica(db);
-        this.#watching = this.#replica && this.#watch(this.#replica, name);
+        this.#watching = this.#replica && this.#watch(this.#replica);
       }
       if (this.#loop || !backend || backend instanceof SyncError) return;
       this.#lastStanding.set([]);
@@ -161,17 +165,14 @@ export class SyncService implements Sync {
     });
   }
 
-  #watch(replica: Replica, name: unknown): Subscription {
-    const show = (changes: Partial<Lists>): void =>
-      this.#lastLists.update(([, lists]) => [name, { ...lists, ...changes }]);
-    show(NO_LISTS);
-    return merge(
-      watchPending(replica).pipe(tap((pending) => show({ pending }))),
-      watchConflicts(replica).pipe(tap((conflicts) => show({ conflicts }))),
-      watchRejected(replica).pipe(tap((rejected) => show({ rejected }))),
-    )
-      .pipe(persistently)
-      .subscribe();
+  #watch(replica: Replica): Subscription {
+    this.#show(replica, NO_LISTS);
+    return persistently(watchLists(replica)).subscribe((lists) => this.#show(replica, lists));
+  }
+
+  #show(replica: Replica, lists: Lists): void {
+    if (replica === this.#replica)
+      this.#lastLists.set([replica.engine.environment.database, lists]);
   }
 }
 

@@ -42,6 +42,17 @@ describe('a rejected row', () => {
     expect(a.sync.pending()).toBe(0);
   });
 
+  it('is listed by the time that syncNow() emits, and gone by the time that discard() does', async () => {
+    const { a, server } = await pair();
+    a.connect(picky(server));
+    const shown = () => [a.sync.status(), a.sync.pending(), a.sync.rejected().length];
+    await a.put({ id: 1, bad: true });
+    await run(a.sync.syncNow());
+    expect(shown()).toEqual(['synced', 0, 1]);
+    await run(a.sync.discard('rows', 1));
+    expect(shown()).toEqual(['synced', 0, 0]);
+  });
+
   it('leaves the list with a new edit, or with retry()', async () => {
     const { a, b } = await withRejections();
     await a.edit(1, { bad: false });

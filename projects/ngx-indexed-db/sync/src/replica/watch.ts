@@ -37,13 +37,28 @@ export function watchDevice(replica: Replica): Observable<string> {
     );
 }
 
-export function watchPending({ db, stores }: Replica): Observable<number> {
+/** What the local database has for the application to see. */
+export interface Lists {
+  readonly pending: number;
+  readonly conflicts: readonly SyncConflict[];
+  readonly rejected: readonly SyncRejection[];
+}
+
+export function watchLists(replica: Replica): Observable<Lists> {
+  return combineLatest({
+    pending: watchPending(replica),
+    conflicts: watchConflicts(replica),
+    rejected: watchRejected(replica),
+  });
+}
+
+function watchPending({ db, stores }: Replica): Observable<number> {
   return combineLatest(stores.map(({ outbox }) => db.store(outbox).watchCount())).pipe(
     map((counts) => counts.reduce((sum, count) => sum + count)),
   );
 }
 
-export function watchConflicts(replica: Replica): Observable<SyncConflict[]> {
+function watchConflicts(replica: Replica): Observable<SyncConflict[]> {
   const toConflicts = ({ store, key, list }: Conflicts): SyncConflict[] =>
     list.map(({ kept, lost, rowVersion }) => {
       const rowOf = (image: Image): unknown => {
@@ -59,11 +74,11 @@ export function watchConflicts(replica: Replica): Observable<SyncConflict[]> {
   return replica.db
     .store<Conflicts>(CONFLICTS)
     .watchAll()
-    .pipe(map((all) => all.flatMap(toConflicts)));
+    .pipe(map((all) => all.filter(({ store }) => replica.find(store)).flatMap(toConflicts)));
 }
 
 /** The rejections whose rows have not been edited since. */
-export function watchRejected(replica: Replica): Observable<SyncRejection[]> {
+function watchRejected(replica: Replica): Observable<SyncRejection[]> {
   const { db, stores } = replica;
   const standing = (
     rejections: ObjectStore<Rejection>,
