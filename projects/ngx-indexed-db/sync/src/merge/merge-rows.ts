@@ -15,7 +15,10 @@ export function sameImage(a: Image, b: Image): boolean {
   return a.length === b.length && same(a[0], b[0]);
 }
 
-/** Merges two versions of a row that both come from `base`. Without one, their past is unknown. */
+/**
+ * Merges two versions of a row that both come from `base`, which is `[]` if each side has made the row.
+ * With no `base` at all their past is unknown, so no rule can tell an edit and any difference is a conflict.
+ */
 export function mergeRows(
   store: SyncedStore,
   place: Place,
@@ -30,8 +33,8 @@ export function mergeRows(
   const bothEdited = options.resolve && base?.length && mine.length;
   if (!bothEdited && sameImage(mine, theirs)) return { kept: theirs };
 
-  if (options.resolve) {
-    const rows = structuredClone({ base: base?.[0], mine: mine[0], theirs: theirs[0] });
+  if (options.resolve && base) {
+    const rows = structuredClone({ base: base[0], mine: mine[0], theirs: theirs[0] });
     const row = options.resolve({ store: store.name, key: place.key, ...rows });
     if (typeOf(row) === 'Promise') throw new Error('resolve() must return the row, at once');
     const kept = row === undefined ? [] : [row];

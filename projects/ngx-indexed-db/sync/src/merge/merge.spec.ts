@@ -20,6 +20,10 @@ async function converged(a: Device, b: Device) {
   return a.all();
 }
 
+const TALLY = {
+  resolve: ({ base, mine, theirs }: any) => ({ ...mine, n: mine.n + theirs.n - base.n }),
+};
+
 describe('merging', () => {
   beforeEach(() => configure());
 
@@ -315,6 +319,18 @@ describe('merging', () => {
       expect(await converged(a, b)).toEqual([{ id: 1, x: 'a' }, { id: 2, x: 'a' }, { id: 3 }]);
       expect((await a.conflicts()).map(({ lost }) => lost)).toEqual([{ id: 2, x: 'b' }]);
       expect(await b.conflicts()).toEqual([]);
+    });
+
+    it('lists a conflict where resolve() would have no base to go by', async () => {
+      const { server, replace } = replaceable();
+      const [a, b] = [device(server, synced(TALLY)), device(server, synced(TALLY))];
+      await a.put({ id: 1, n: 100 });
+      await rounds(a, b);
+      await Promise.all([a.edit(1, { n: 101 }), b.edit(1, { n: 102 })]);
+      await a.round();
+      await replace([], 'second');
+      expect(await converged(b, a)).toEqual([{ id: 1, n: 101 }]);
+      expect((await a.conflicts()).map(({ lost }) => lost.n)).toEqual([102]);
     });
 
     it('pulls everything by itself when a conflict has no explanation in the feed', async () => {
