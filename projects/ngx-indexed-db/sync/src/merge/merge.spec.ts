@@ -238,6 +238,19 @@ describe('merging', () => {
       expect(await converged(a, b)).toEqual([{ id: 1, n: 1 }]);
     });
 
+    it('applies a write once though the server has rejected its repetition', async () => {
+      const { a, b, server } = await pair([{ id: 1, n: 100 }], TALLY);
+      await a.edit(1, { n: 101 });
+      await a.round({
+        ...server,
+        async push(writes, request) {
+          await server.push(writes, request);
+          return writes.map(({ id }) => ({ id, status: 'rejected', reason: 'It must go up' }));
+        },
+      });
+      expect([await converged(a, b), await a.rejected()]).toEqual([[{ id: 1, n: 101 }], []]);
+    });
+
     it('sends nothing of a row that was made and deleted offline', async () => {
       const { a, server } = await pair();
       await a.put({ id: 1 });

@@ -54,12 +54,7 @@ export function reconcile(
   const { version, content } = theirs;
   const { generation, device } = state;
   const trusted = isTrusted(shadow, state);
-  let { known, sent } = shadow ?? { known: NOTHING };
-  // A push whose answer was lost shows in the document, however many writes came on top of it.
-  const number = sent?.writes[device] ?? 0;
-  if (number > (known.writes[device] ?? 0) && number <= (content.writes[device] ?? 0)) {
-    [known, sent] = [sent!, undefined];
-  }
+  const { known, sent } = withAnswer(shadow, content, device);
   const base = store.imageOf(known);
   const mine = intended(image, edit, base);
   const theyHaveAll = covers(content.writes, known.writes);
@@ -85,16 +80,31 @@ export function reconcile(
   // Writes that the server had accepted are missing from it, so their result must not vanish unseen.
   const forked = followsBase && hasPast && !theyHaveAll && !sameImage(kept, mine);
   // While the version stands, an unanswered push may still arrive.
-  if (!unmoved || version !== shadow?.version) sent = undefined;
-  const pending = !!sent || !sameImage(kept, theirs.image);
+  const mayArrive = !!sent && unmoved && version === shadow?.version;
+  const pending = mayArrive || !sameImage(kept, theirs.image);
   const writes = pending ? latest(known.writes, content.writes) : content.writes;
   return {
-    shadow: { version, generation, known: { ...content, writes }, ...(sent && { sent }) },
+    shadow: { version, generation, known: { ...content, writes }, ...(mayArrive && { sent }) },
     edit: pending ? (kept.length ? 'put' : 'delete') : undefined,
     kept,
     lost: merged.lost ?? (forked ? mine : undefined),
     changed: !image || !sameImage(kept, image),
   };
+}
+
+/** A push whose answer was lost shows in the document, however many writes came on top of it. */
+function withAnswer(
+  shadow: Shadow | undefined,
+  content: Content,
+  device: string,
+): Pick<Shadow, 'known' | 'sent'> {
+  if (!shadow) return { known: NOTHING };
+  const numberIn = ({ writes }: Content): number => writes[device] ?? 0;
+  const stored = [shadow.sent, shadow.refused].find(
+    (push) =>
+      push && numberIn(push) > numberIn(shadow.known) && numberIn(push) <= numberIn(content),
+  );
+  return stored ? { known: stored } : shadow;
 }
 
 /** Whether `a` has seen every write that `b` has. */

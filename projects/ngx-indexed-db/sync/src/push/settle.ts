@@ -31,7 +31,7 @@ export async function settle(
       place,
       stored
         ? { version: result.version, generation, known: sent, ...(siblings && { siblings }) }
-        : unsent,
+        : { ...unsent, refused: sent },
     );
     const asSent = store.imageOf(sent);
     const image = intended(images[i], edits[i], asSent);

@@ -43,7 +43,9 @@ export interface Shadow {
   readonly known: Content;
   /** What was pushed and may have been stored. It is sent again unchanged until that is clear. */
   readonly sent?: Content;
-  /** Whether the server has something else than `known`, which is to be replaced. */
+  /** The last push that was rejected. An earlier copy of that request may have been stored all the same. */
+  readonly refused?: Content;
+  /** Whether `known` is to be sent even unedited, as the server has an older or a malformed document, or none. */
   readonly behind?: boolean;
   /** The versions of the rival documents that have been listed as conflicts. */
   readonly siblings?: readonly (string | undefined)[];
