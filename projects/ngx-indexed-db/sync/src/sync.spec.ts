@@ -279,6 +279,47 @@ describe('sync', () => {
       expect(Object.keys(await documentsOf(server))).toContain('ngx:rows:2');
     });
 
+    it("treats the rows of a store that an upgrade adds as defaults, and keeps the user's own as a conflict", async () => {
+      const server = memoryBackend();
+      const upgraded = async (own: string) => {
+        const before = device(server);
+        await before.round();
+        before.destroy();
+        const definition = before.definition.upgradeDatabase(3, (_event, db) => {
+          const settings = db.createObjectStore('settings');
+          for (const key of ['theme', 'tip']) settings.put('default', key);
+          settings.put(own, 'name');
+        });
+        const tab = device(server, definition.with(syncedStores(3, ['settings'])));
+        return { ...tab, settings: tab.db.store('settings') };
+      };
+      const [a, b] = [await upgraded('from a'), await upgraded('from b')];
+      await Promise.all([run(a.settings.upsert('dark', 'theme')), run(a.settings.delete('tip'))]);
+      await rounds(a, b, a);
+      for (const { settings } of [a, b])
+        expect(await run(settings.getAll())).toEqual(['from a', 'dark']);
+      expect(await b.conflicts()).toEqual([
+        { store: 'settings', key: 'name', kept: 'from a', lost: 'from b' },
+      ]);
+    });
+
+    for (const [what, between] of [
+      ['no sync', []],
+      ['sync of another store', [syncedStores(3, ['plain'])]],
+    ] as const) {
+      it(`merges what was written under a release with ${what}`, async () => {
+        const { a, b, server } = await pair([{ id: 1 }]);
+        a.destroy();
+        const without = unsynced(a.definition.name).upgradeDatabase(3, () => undefined);
+        const tab = otherTab(without.with(...(between as any)));
+        await run(tab.db.store('rows').upsert([{ id: 1, x: 1 }, { id: 2 }]));
+        tab.destroy();
+        await b.edit(1, { y: 1 });
+        await rounds(b, device(server, without.with(syncedStores(4, ['rows', 'plain']))), b);
+        expect(await b.all()).toEqual([{ id: 1, x: 1, y: 1 }, { id: 2 }]);
+      });
+    }
+
     it('refuses a counted key and a unique index, and says what to do', async () => {
       const messageFor = async (definition) =>
         (await failure(otherTab(definition).db.databaseInfo())).message;

@@ -73,7 +73,7 @@ export function parseDocument(place: Place, doc: unknown): Content {
     isCount(rowVersion) &&
     typeOf(writes) === 'Object' &&
     Object.entries(writes!).every(
-      ([device, number]) => /^[a-z\d]+$/.test(device) && isCount(number),
+      ([device, number]) => /^[a-z\d]+$/.test(device) && (number === 0 || isCount(number)),
     ) &&
     (deleted === true || row !== undefined);
   if (!wellFormed) throw new Error('it is no synced row');

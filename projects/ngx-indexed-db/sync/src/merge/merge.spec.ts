@@ -315,6 +315,18 @@ describe('merging', () => {
       });
     }
 
+    it('keeps a default row deleted, though a device that missed that refills first', async () => {
+      const { server, replace } = replaceable();
+      const seeded = () =>
+        synced().upgradeDatabase(2, (_event, _db, tx) => tx.objectStore('rows').add({ id: 1 }));
+      const [a, b] = [device(server, seeded()), device(server, seeded())];
+      await rounds(a, b);
+      await a.remove(1);
+      await a.round();
+      await replace([], 'second');
+      expect(await converged(b, a)).toEqual([]);
+    });
+
     it('mends a restored one by resync(), with a conflict only where neither row is the later', async () => {
       const { a, b, backUp, replace } = replaceable();
       await a.put([

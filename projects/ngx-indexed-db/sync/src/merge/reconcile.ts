@@ -60,7 +60,7 @@ export function reconcile(
   const theyHaveAll = covers(content.writes, known.writes);
   const weHaveAll = covers(known.writes, content.writes);
   // A tombstone, or a document that another program made, says nothing of its past.
-  const hasPast = !covers({}, content.writes);
+  const hasPast = Object.keys(content.writes).length > 0;
 
   // The server has gone back, as after a restore. Or one node of a cluster is late.
   if (weHaveAll && !theyHaveAll && hasPast && !theirs.contested) {
@@ -109,7 +109,7 @@ function withAnswer(
 
 /** Whether `a` has seen every write that `b` has. */
 export function covers(a: Writes, b: Writes): boolean {
-  return Object.keys(b).every((device) => a[device]! >= b[device]!);
+  return Object.keys(b).every((device) => (a[device] ?? 0) >= b[device]!);
 }
 
 function latest(a: Writes, b: Writes): Writes {

@@ -4,7 +4,7 @@ import { Content, Place } from '../format/document';
 
 export const LEDGER_FORMAT = 1;
 
-/** Holds one `State`, under the key 0. */
+/** Holds one `State`, under the key 0. Under `'version'` is that of the last upgrade with sync. */
 export const STATE = '$ngx:state';
 
 // These three are keyed by the id of a row's document.

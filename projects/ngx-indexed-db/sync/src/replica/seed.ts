@@ -4,14 +4,15 @@ import { encode, Json } from '../format/json-value';
 import { Shadow, SHADOWS } from './ledgers';
 
 /**
- * Every new device makes the same default rows, so they are no edits. Taken as known, one is sent only if
- * the server lacks it, and gives way to whatever the user has done to it elsewhere.
+ * Every device's migrations make the same default rows, so they are no edits. Taken as known, one is sent
+ * only if the server lacks it, and gives way to whatever the user has done to it elsewhere.
  */
 export function seed(
   upgrade: IDBTransaction,
   { store, settings }: Outbox<{ readonly rowVersion?: number }>,
   key: IDBValidKey,
   value: unknown,
+  hadData: boolean,
 ): void {
   let row: Json;
   try {
@@ -20,7 +21,14 @@ export function seed(
     // The first round lists it as rejected.
     return;
   }
-  const known = { rowVersion: settings.rowVersion ?? 1, writes: {}, row };
+  // Every other version of the row is later than write 0. But in a database that had data, the row may be
+  // the user's own. It is then a write named by its content, so that one that differs is listed as a conflict.
+  const writes = hadData ? { [`seed${hash(JSON.stringify(row))}`]: 1 } : { seed: 0 };
+  const known = { rowVersion: settings.rowVersion ?? 1, writes, row };
   const shadow: Shadow = { generation: 0, known, behind: true };
   upgrade.objectStore(SHADOWS).put(shadow, placeOf(store, key).id);
+}
+
+function hash(text: string): number {
+  return [...text].reduce((sum, char) => (Math.imul(sum, 31) + char.charCodeAt(0)) >>> 0, 0);
 }

@@ -10,10 +10,16 @@ export type Edit = 'put' | 'delete';
 
 /** What sync keeps beside the outboxes. */
 export interface Ledgers {
-  /** The names of its hidden stores. */
+  /** The names of its hidden stores. The first also holds the version of the last upgrade. */
   readonly names: readonly string[];
-  /** Is told of each row that the migrations of a new database have made. */
-  seed(upgrade: IDBTransaction, outbox: Outbox, key: IDBValidKey, row: unknown): void;
+  /** Is told of each row of a store that this upgrade has made. `hadData` is false in a new database. */
+  seed(
+    upgrade: IDBTransaction,
+    outbox: Outbox,
+    key: IDBValidKey,
+    row: unknown,
+    hadData: boolean,
+  ): void;
 }
 
 /**
