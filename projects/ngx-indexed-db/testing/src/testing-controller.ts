@@ -255,6 +255,8 @@ export class IndexedDBTestingController {
     const { engine } = db;
     // What the application has started must still meet its faults.
     await lastValueFrom(db.flush());
+    // One transaction may lead to the next, as sync's do, and that would open the database again.
+    await new Promise<void>((resolve) => engine.whenIdle(resolve));
     const wasClosed = engine.status !== 'open';
     this.#backend.faults.suspended++;
     try {

@@ -7,6 +7,8 @@ import {
   signal,
 } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
+import { provideIndexedDB } from 'ngx-indexed-db';
+import { IndexedDBTestingController, provideIndexedDBTesting } from 'ngx-indexed-db/testing';
 import {
   injectSync,
   memoryBackend,
@@ -355,6 +357,24 @@ describe('provideSync', () => {
     await TestBed.inject(ApplicationRef).whenStable();
     expect([zones, TestBed.inject(NgZone).hasPendingMacrotasks]).toEqual([[false], false]);
   });
+
+  for (const version of [1, 2]) {
+    it(`lets the test kit start at version ${version}`, async () => {
+      const [definition, server] = [synced(), memoryBackend()];
+      TestBed.configureTestingModule({
+        providers: [
+          provideIndexedDBTesting(),
+          provideIndexedDB(definition),
+          provideSync(definition, () => server),
+        ],
+      });
+      await TestBed.inject(IndexedDBTestingController).startAtVersion(version, {
+        rows: [{ id: 1 }],
+      });
+      await run(TestBed.runInInjectionContext(() => injectSync(definition)).syncNow());
+      expect(Object.keys(await documentsOf(server))).toEqual(['ngx:rows:1']);
+    });
+  }
 
   it('stays off on the server', async () => {
     const definition = synced();
