@@ -80,12 +80,12 @@ export class Election {
   #receive({ term = 0, report }: Message): void {
     if (!term || term < this.#term) return this.publish();
     const led = this.leading;
-    const hidden = (globalThis.document as Document | undefined)?.hidden;
+    const hidden = isHidden();
     this.#term = term;
     this.leading = false;
     if (report) {
-      this.#events.heard(report);
       this.#after(hidden ? HIDDEN_INTERVAL : CHECK_INTERVAL, () => this.check());
+      this.#events.heard(report);
     } else {
       this.#after((hidden ? 200 : 0) + 100 * Math.random(), () => this.lead());
     }
@@ -107,4 +107,8 @@ export class Election {
   #post(message: Message): void {
     this.#channel?.postMessage(message);
   }
+}
+
+export function isHidden(): boolean {
+  return !!(globalThis.document as Document | undefined)?.hidden;
 }

@@ -117,6 +117,22 @@ describe('the sync loop', () => {
     ]);
   });
 
+  it('goes back to its first deadline after a round that has succeeded', async () => {
+    const { a, server } = await pair();
+    let hanging = true;
+    const waits = watchWaits((ms) => hanging && !isBackoff(ms));
+    a.connect({
+      ...server,
+      pull: (...args) => (hanging ? new Promise(() => undefined) : server.pull(...args)),
+    });
+    await failure(a.sync.syncNow());
+    hanging = false;
+    await run(a.sync.syncNow());
+    waits.length = 0;
+    await run(a.sync.syncNow());
+    expect(Math.max(...waits)).toBe(30_000);
+  });
+
   for (const kind of ['is missing', 'goes silent', 'fails', 'means nothing']) {
     it(`gets changes though the wake-up ${kind}, and never spins`, async () => {
       const { a, b, server } = await pair();
@@ -209,22 +225,29 @@ describe('the sync loop', () => {
     });
 
     it("shows the leader's error in the others", async () => {
-      const failing = {
-        ...memoryBackend(),
-        pull: () => Promise.reject(new SyncError('unauthorized', 'Log in')),
-      };
-      const definition = synced();
-      const [one, two] = [device(failing, definition), device(failing, definition)];
-      const pulls = spyOn(failing, 'pull').and.callThrough();
-      one.connect();
-      await until(() => one.sync.status() === 'unauthorized');
-      two.connect();
-      await until(() => two.sync.status() === 'unauthorized');
-      expect([
-        two.sync.error()?.message,
-        two.sync.error() instanceof SyncError,
-        pulls.calls.count(),
-      ]).toEqual(['Log in', true, 1]);
+      const { a, server } = await pair();
+      const other = device(server, a.definition);
+      a.connect({ ...server, pull: () => Promise.reject(new SyncError('failed', 'Down')) });
+      await until(() => a.sync.status() === 'failed');
+      other.connect();
+      await until(() => other.sync.status() === 'failed');
+      expect([other.sync.error()?.message, other.sync.error() instanceof SyncError]).toEqual([
+        'Down',
+        true,
+      ]);
+    });
+
+    it('lets a new tab try its login once where that of the leader was refused', async () => {
+      const { a, server } = await pair();
+      const pull = jasmine.createSpy().and.rejectWith(new SyncError('unauthorized', 'Log in'));
+      const [refused, loggedIn] = [device(server, a.definition), device(server, a.definition)];
+      for (const tab of [a, refused]) {
+        tab.connect({ ...server, pull });
+        await until(() => tab.sync.status() === 'unauthorized');
+      }
+      loggedIn.connect();
+      await until(() => [a, refused, loggedIn].every((tab) => tab.sync.status() === 'synced'));
+      expect(pull).toHaveBeenCalledTimes(2);
     });
 
     it('leaves the lead to the tab that has upgraded the database', async () => {

@@ -28,7 +28,7 @@ import { Replica } from '../replica/replica';
 import { persistently, watchDevice } from '../replica/watch';
 import { SyncProgress, SyncStatus } from '../sync';
 import { LoginError, SyncError, toSyncError } from '../sync-error';
-import { Election, Report } from './election';
+import { Election, isHidden, Report } from './election';
 import { Round } from './round';
 import { Server } from './server';
 
@@ -62,6 +62,7 @@ export class Loop {
   #over = false;
   #nudged = false;
   #wantsToLead = false;
+  #hasTried = false;
   /** Why this tab's last round failed. */
   #failure?: SyncError;
   #checkpoint?: string;
@@ -163,6 +164,8 @@ export class Loop {
   }
 
   #hear({ status, progress, error }: Report): void {
+    // This tab may be the one in which the user has just logged in again.
+    if (status === 'unauthorized' && !this.#hasTried && !isHidden()) return this.#election?.lead();
     const own =
       error &&
       Object.assign(new SyncError(status as 'failed', error.message), { code: error.code });
@@ -201,6 +204,7 @@ export class Loop {
   /** `rumour` says that only the backend's wake-up has called for it. */
   async #round(rumour: boolean): Promise<void> {
     const callers = this.#callers.splice(0);
+    this.#hasTried = true;
     if (callers.length) this.#set({ status: 'syncing', progress: NO_PROGRESS });
     const round = new Round(this.#replica, this.#server, (progress) =>
       this.#set({ status: 'syncing', progress }),
@@ -209,6 +213,7 @@ export class Loop {
       const checkpoint = await round.run();
       this.#fruitless = rumour && checkpoint === this.#checkpoint ? this.#fruitless + 1 : 0;
       this.#checkpoint = checkpoint;
+      this.#server.resetPatience();
       this.#failure = undefined;
       this.#set({ status: 'synced', error: undefined });
       for (const caller of callers) caller.resolve();

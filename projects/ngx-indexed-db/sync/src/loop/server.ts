@@ -45,6 +45,11 @@ export class Server {
     return new Map(sound.map((result) => [result.id, result]));
   }
 
+  /** After a whole round, a request that hangs must not be waited for as long as in the last outage. */
+  resetPatience(): void {
+    this.#patience = PATIENCE;
+  }
+
   pause(ms: number): Promise<unknown> {
     return this.#until(timer(ms));
   }
