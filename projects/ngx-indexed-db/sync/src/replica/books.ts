@@ -31,7 +31,10 @@ export class Books {
     return this.#byName.get(outbox) as ObjectStore<Edit>;
   }
 
-  /** Stores the state, and so tells rounds in other tabs that what they have read is stale. */
+  /**
+   * Stores the state with this transaction's stamp, which tells other rounds that what they have read is
+   * stale. So whoever changes a shadow calls it, even with no changes.
+   */
   save(changes?: Partial<State>): void {
     this.state = { ...this.state, ...changes, stamp: this.stamp };
     this.states.upsert(this.state, 0);

@@ -20,13 +20,12 @@ export const discard: Remedy = async (books, store, place) => {
   const rejection = await standing(books, store, place);
   if (!rejection) return;
   const shadow = await lastValueFrom(books.shadows.find(id));
-  books.rejections.delete(id);
-  books.save(rejection.skipped ? { checkpoint: undefined } : {});
-  if (shadow) {
-    books.shadows.upsert({ ...shadow, sent: undefined }, id);
-    // A server that was made anew has yet to get the row.
-    if (shadow.generation !== books.state.generation) books.outbox(store).upsert('put', key);
-  }
+  books.save();
+  if (shadow) books.shadows.upsert({ ...shadow, sent: undefined }, id);
+  // A round is still needed to fetch a document that was skipped, or to refill a server that was made anew.
+  const unsettled = !!rejection.skipped || (shadow && shadow.generation !== books.state.generation);
+  if (unsettled) books.outbox(store).upsert('put', key);
+  else books.rejections.delete(id);
   if (rejection.edit) {
     await books.writeRows(store, [[place, shadow ? store.imageOf(shadow.known) : []]]);
   }
