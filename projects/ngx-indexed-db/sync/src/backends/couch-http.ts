@@ -36,7 +36,7 @@ export class CouchHttp {
   readonly #basic?: string;
 
   constructor(options: CouchDBOptions) {
-    const url = parseUrl((options as Partial<CouchDBOptions> | undefined)?.url);
+    const { url, login } = parseUrl((options as Partial<CouchDBOptions> | undefined)?.url);
     for (const name of ['headers', 'fetch'] as const) {
       if (options[name] !== undefined && typeof options[name] !== 'function') {
         throw badUse(`The ${name} of couchDB() must be a function.`);
@@ -45,8 +45,7 @@ export class CouchHttp {
     this.#options = options;
     this.url = url.origin + url.pathname.replace(/\/+$/, '');
     // `fetch` refuses a URL with a password in it.
-    const login = new TextEncoder().encode(decodeURIComponent(`${url.username}:${url.password}`));
-    if (url.username) this.#basic = `Basic ${toBase64(login)}`;
+    if (url.username) this.#basic = `Basic ${toBase64(new TextEncoder().encode(login))}`;
   }
 
   /** `path` is relative to the database. Throws for a failure whose status is not `expected`. */
@@ -79,8 +78,9 @@ export class CouchHttp {
     }
     if (ok && bytes <= MAX_REPLY && Object(json) !== json) {
       // No password was judged, so trying again does no harm.
-      if (/^\s*</.test(text))
+      if (/^\s*</.test(text)) {
         throw new LoginError('The server sent a web page, perhaps to log in.', () => true);
+      }
       throw malformed();
     }
     return { status, body: ok ? (json as Body) : undefined, reason, bytes, login };
@@ -111,10 +111,11 @@ export function reasonOf(failure: unknown): string {
   return (typeof reason === 'string' ? reason : JSON.stringify(reason)).slice(0, 1000);
 }
 
-function parseUrl(text: unknown): URL {
+function parseUrl(text: unknown): { url: URL; login: string } {
   try {
     const url = new URL(text as string, (globalThis.location as Location | undefined)?.href);
-    if (typeof text === 'string' && text && /^https?:$/.test(url.protocol)) return url;
+    const login = decodeURIComponent(`${url.username}:${url.password}`);
+    if (typeof text === 'string' && text && /^https?:$/.test(url.protocol)) return { url, login };
   } catch {
     // The message below must not repeat it, as it may hold a password.
   }
