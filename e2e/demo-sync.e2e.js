@@ -149,6 +149,7 @@ test('a rejected to-do holds up no other, and can be discarded or tried again', 
   await add(laptop, 'A secret plan');
   await add(laptop, 'Fix bike');
   await expect(rejected(laptop)).toContainText(/2 to-dos could not be synced.*No secrets here/s);
+  await expect(syncPanel(laptop)).toContainText('Up to date, except 2 to-dos');
   await expect(titles(phone)).toHaveText(['Fix bike', 'Buy milk']);
 
   await button(laptop.getByRole('group', { name: 'Buy secret milk' }), 'Discard').click();

@@ -21,7 +21,7 @@ const FIELDS: Record<string, (todo: Todo) => string> = {
 export function differences(kept: Todo | undefined, lost: Todo | undefined): Difference[] {
   if (!kept || !lost) {
     return [
-      { field: 'To-do', kept: kept ? 'Edited' : 'Removed', lost: lost ? 'Edited' : 'Removed' },
+      { field: 'Change', kept: kept ? 'Edited' : 'Removed', lost: lost ? 'Edited' : 'Removed' },
     ];
   }
   return Object.entries(FIELDS)

@@ -32,7 +32,10 @@ export class SyncPanel {
     const status = this.sync.status();
     return status === 'synced' && this.sync.pending() ? 'syncing' : status;
   });
-  protected readonly states = STATES;
+  protected readonly state = computed(() => {
+    const rejected = this.status() === 'synced' && this.sync.rejected().length;
+    return STATES[this.status()] + (rejected ? `, except ${todoCount(rejected)}` : '');
+  });
   protected readonly waiting = computed(() => {
     const count = this.sync.pending();
     return count ? `${todoCount(count)} waiting to be sent.` : 'Nothing is waiting to be sent.';
@@ -40,7 +43,8 @@ export class SyncPanel {
   /** The share that is sent. A server does not say how much it has to give, so a pull has none. */
   protected readonly share = computed(() => {
     const { pushed } = this.sync.progress();
-    return pushed ? pushed / (pushed + this.sync.pending()) : null;
+    const sending = pushed && this.sync.status() === 'syncing';
+    return sending ? pushed / (pushed + this.sync.pending()) : null;
   });
   readonly #notices = inject(Notices);
 
