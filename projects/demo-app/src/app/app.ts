@@ -1,6 +1,6 @@
 import { ChangeDetectionStrategy, Component, inject } from '@angular/core';
 import { Observable } from 'rxjs';
-import { ServerLink } from './data/server-link';
+import { SERVER } from './data/server-link';
 import { Draft } from './data/todo';
 import { Todos } from './data/todos';
 import { DataPanel } from './ui/data-panel';
@@ -34,7 +34,7 @@ import { ViewControls } from './ui/view-controls';
   styleUrl: './app.css',
 })
 export class App {
-  protected readonly link = inject(ServerLink);
+  protected readonly hasServer = !!SERVER;
   readonly #todos = inject(Todos);
   protected readonly add = (draft: Draft): Observable<unknown> => this.#todos.add(draft);
 }

@@ -1,4 +1,4 @@
-import { computed, inject, Injectable, InjectionToken, signal } from '@angular/core';
+import { computed, Injectable, signal } from '@angular/core';
 import { takeUntilDestroyed } from '@angular/core/rxjs-interop';
 import { couchDB, SyncBackend } from 'ngx-indexed-db/sync';
 import { fromEvent } from 'rxjs';
@@ -7,22 +7,19 @@ import { fromEvent } from 'rxjs';
 declare const SYNC_URL: string | undefined;
 
 /** The server to sync with, if there is one. */
-export const SYNC_SERVER = new InjectionToken<SyncBackend | undefined>('SYNC_SERVER', {
-  factory: () => (typeof SYNC_URL === 'string' ? couchDB({ url: SYNC_URL }) : undefined),
-});
+export const SERVER: SyncBackend | undefined =
+  typeof SYNC_URL === 'string' ? couchDB({ url: SYNC_URL }) : undefined;
 
 const OFFLINE_KEY = 'todos-offline';
 
 /** The switch between the app and its server. Any tab may be the one that syncs, so all share it. */
 @Injectable({ providedIn: 'root' })
 export class ServerLink {
-  readonly #server = inject(SYNC_SERVER);
   readonly #offline = signal(isStoredOffline());
 
-  readonly hasServer = !!this.#server;
   readonly offline = this.#offline.asReadonly();
   /** What `provideSync` follows. Without a backend, sync is off and changes wait. */
-  readonly backend = computed(() => (this.offline() ? undefined : this.#server));
+  readonly backend = computed(() => (this.offline() ? undefined : SERVER));
 
   constructor() {
     fromEvent(window, 'storage')

@@ -55,9 +55,14 @@ export class Todos {
     return counts;
   });
 
-  /** Every tag in use, with the number of its to-dos. */
+  /**
+   * Every tag in use, with the number of its to-dos. It waits for the other counts: reads that start
+   * together share a transaction, and a search would have to wait for the end of that.
+   */
   readonly tags = liveResource(() =>
-    this.#started() ? this.#store.watchCountByKey(this.#store.query().$index('tags')) : undefined,
+    this.#states.hasValue()
+      ? this.#store.watchCountByKey(this.#store.query().$index('tags'))
+      : undefined,
   );
 
   /** The number of pages, where the counts tell it. */
