@@ -10,7 +10,8 @@ export { keyValue } from './store/key-value';
 
 export type { IndexedDBStatus } from './connection/connection';
 export type { DatabaseInfo, StoreInfo } from './scheduling/database-info';
-export type { DatabaseDefinition, Migration, MigrationStep } from './schema/definition';
+export type { DatabaseDefinition } from './schema/definition';
+export type { Migration, MigrationStep } from './schema/migration';
 export type {
   AnySchema,
   DatabaseSchema,
@@ -23,20 +24,20 @@ export type {
   StoresCallback,
 } from './schema/schema';
 export type { IndexedDBErrorCode, IndexedDBErrorDetails } from './errors';
-export type { Store } from './live/live-store';
+export type { Store } from './live/store';
 export type { AnyIndexes, ComputedKey, KeyPrefix, Query, QueryOf, QueryOn } from './query/query';
 export type { Explanation } from './query/tally';
 export type { KeyValue } from './store/key-value';
 export type {
   EachOptions,
   KeyCount,
-  ObjectStore,
   Page,
   PageOptions,
   RowChanges,
   StoreOperations,
   StoreRecord,
 } from './store/store-operations';
+export type { ObjectStore } from './store/object-store';
 export type { IndexedDBBackend } from './transaction/environment';
 export type { Emitted } from './transaction/follow';
 export type { Database, DatabaseOperations } from './database/database';

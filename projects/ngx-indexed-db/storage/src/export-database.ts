@@ -1,7 +1,7 @@
 import {
+  DatabaseOperations,
   DatabaseSchema,
   IndexedDBError,
-  DatabaseOperations,
   ObjectStore,
   StoreName,
   StoreRecord,
@@ -9,8 +9,9 @@ import {
 import { lastValueFrom, Observable } from 'rxjs';
 import { BackupProgress, backupTask, BackupTask, versionOf } from './backup-task';
 import { Footer, FORMAT, FORMAT_VERSION, Header, MAX_LINE_LENGTH, StoreHeader } from './format';
-import { batchesOf, indexesOf, isComputed, patiently, readBytes } from './store-access';
+import { batchesOf, indexesOf, isComputed } from './store-access';
 import { encodeValue, inspect, tooLong, Uncarriable } from './value-codec';
+import { patiently, readBytes } from './waiting';
 
 /** The options of {@link exportDatabase}. */
 export interface ExportOptions<Name extends string = string> {

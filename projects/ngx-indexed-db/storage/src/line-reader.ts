@@ -1,5 +1,5 @@
 import { invalidBackup, invalidLine, MAX_LINE_LENGTH } from './format';
-import { readBytes } from './store-access';
+import { readBytes } from './waiting';
 
 export interface Line {
   /** From 1, counting blank lines, as an editor does. */

@@ -3,8 +3,9 @@ import { lastValueFrom } from 'rxjs';
 import { BackupRow, Batch } from './backup-reader';
 import { BackupTask } from './backup-task';
 import { Header, invalidBackup, invalidLine } from './format';
-import { indexesOf, isComputed, patiently } from './store-access';
+import { indexesOf, isComputed } from './store-access';
 import { fingerprint, keyText } from './value-codec';
+import { patiently } from './waiting';
 
 /** The stores of one read-write transaction, by name. */
 export type Stores = ReadonlyMap<string, ObjectStore>;

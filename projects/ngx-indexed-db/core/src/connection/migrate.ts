@@ -1,5 +1,8 @@
-import { concat, defer, from, concatMap } from 'rxjs';
+import { concat, concatMap, defer, from } from 'rxjs';
 import { asPassing, hasCode, IndexedDBError, isPassing, toError } from '../errors';
+import { Definition } from '../schema/definition';
+import { requireStores } from '../schema/feature';
+import { Migration } from '../schema/migration';
 import { Prepare } from '../store/operation';
 import { TransactionRunner } from '../store/transaction-runner';
 import { TransactionStore } from '../store/transaction-store';
@@ -8,8 +11,6 @@ import { follow } from '../transaction/follow';
 import { StoreContext } from '../transaction/store-context';
 import { Transaction } from '../transaction/transaction';
 import { WriteLog } from '../transaction/write-log';
-import { Definition, Migration } from '../schema/definition';
-import { requireStores } from '../schema/feature';
 import { rebuildStore } from './rebuild-store';
 
 /**

@@ -1,6 +1,6 @@
 import { Observable } from 'rxjs';
 import { IndexedDBStatus } from '../connection/connection';
-import { Store } from '../live/live-store';
+import { Store } from '../live/store';
 import { DatabaseInfo } from '../scheduling/database-info';
 import {
   AnySchema,

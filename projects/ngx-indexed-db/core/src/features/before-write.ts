@@ -3,7 +3,7 @@ import { DatabaseFeature, defineFeature } from '../schema/feature';
 import { AnySchema, DatabaseSchema, NewRowOf, StoreName } from '../schema/schema';
 import { snapshot } from '../store/snapshot';
 import { keySupplier } from '../store/write';
-import { synchronous } from '../transaction/follow';
+import { synchronous } from '../transaction/synchronous';
 
 /**
  * Validates or completes each row that the application inserts, upserts or updates in a store.

@@ -1,6 +1,6 @@
 import { Observable } from 'rxjs';
 import { Key } from '../query/keys';
-import { holdsOpaque } from '../store/plain-data';
+import { holdsOpaque } from '../store/holds-opaque';
 import { Environment, Host } from '../transaction/environment';
 import { CommitListener, RowImage, RowWrite, WriteLog } from '../transaction/write-log';
 import { Announcer, BURST_INTERVAL } from './announcer';

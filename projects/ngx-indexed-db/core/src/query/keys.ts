@@ -1,4 +1,4 @@
-import { describe, IndexedDBError, typeOf, VALID_KEYS } from '../errors';
+import { describe, IndexedDBError, invalidArgument, typeOf, VALID_KEYS } from '../errors';
 
 /** A key as IndexedDB hands it back: binary data is always an `ArrayBuffer`. */
 export type Key = number | string | Date | ArrayBuffer | Key[];
@@ -78,4 +78,14 @@ export function compareKeys(a: Key, b: Key, collator?: Pick<Intl.Collator, 'comp
 /** The elements of an array key, or the bytes of a binary one. */
 export function partsOf(key: Key): Key[] {
   return Array.isArray(key) ? key : [...new Uint8Array(key as ArrayBuffer)];
+}
+
+/** Private copies of a list of keys. */
+export function toKeys(keys: unknown): Key[] {
+  return Array.from(requireArray(keys), toKey);
+}
+
+export function requireArray(keys: unknown): unknown[] {
+  if (Array.isArray(keys)) return keys;
+  throw invalidArgument('The keys', 'an array', keys);
 }

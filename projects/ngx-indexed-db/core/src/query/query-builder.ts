@@ -1,6 +1,6 @@
 import { IndexedDBError, invalidArgument, requireInteger } from '../errors';
-import { synchronous } from '../transaction/follow';
-import { Key, LooseKey, toKey, toLooseKey } from './keys';
+import { synchronous } from '../transaction/synchronous';
+import { Key, LooseKey, requireArray, toLooseKey } from './keys';
 import type { Query, rowType } from './query';
 import { anyOf, intersect, isOneKey, noneOf, only, Ranges } from './ranges';
 import { sortStep } from './sorting';
@@ -223,14 +223,4 @@ function joined(spec: QuerySpec, inner: readonly QuerySpec[], depth: number): Pa
     filtered: [spec, ...inner].some((each) => each.filtered),
     needsFeature: [spec, ...inner].find((each) => each.needsFeature)?.needsFeature,
   };
-}
-
-/** Private copies of a list of keys. */
-export function toKeys(keys: unknown): Key[] {
-  return Array.from(requireArray(keys), toKey);
-}
-
-function requireArray(keys: unknown): unknown[] {
-  if (Array.isArray(keys)) return keys;
-  throw invalidArgument('The keys', 'an array', keys);
 }

@@ -1,5 +1,5 @@
 import { invalidArgument } from '../errors';
-import { synchronous } from '../transaction/follow';
+import { synchronous } from '../transaction/synchronous';
 import { valueAt } from './key-path';
 import { asKey, compareKeys, Key } from './keys';
 import { SortStep } from './spec';

@@ -1,5 +1,5 @@
 import { AnyIndexes } from '../query/query';
-import { ObjectStore } from '../store/store-operations';
+import { ObjectStore } from '../store/object-store';
 
 /**
  * The types of one store.

@@ -1,7 +1,7 @@
 import { Observable } from 'rxjs';
 import { invalidArgument } from '../errors';
-import { toKey } from '../query/keys';
-import { QueryBuilder, toKeys } from '../query/query-builder';
+import { toKey, toKeys } from '../query/keys';
+import { QueryBuilder } from '../query/query-builder';
 import { isKeyRange } from '../query/ranges';
 import { Explanation } from '../query/tally';
 import { Prepare } from './operation';

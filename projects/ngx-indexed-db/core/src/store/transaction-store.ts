@@ -2,7 +2,7 @@ import { Observable, throwError } from 'rxjs';
 import { IndexedDBError, toError } from '../errors';
 import { StoreContext } from '../transaction/store-context';
 import { BaseStore } from './base-store';
-import { ObjectStore } from './store-operations';
+import { ObjectStore } from './object-store';
 import { TransactionRunner } from './transaction-runner';
 
 /** The implementation of `ObjectStore`. */

@@ -1,7 +1,7 @@
 import { fromNative, IndexedDBError, isNative, unreadableFile } from '../errors';
 import { valueAt } from '../query/key-path';
 import { IndexShape } from '../transaction/store-context';
-import { holdsOpaque } from './plain-data';
+import { holdsOpaque } from './holds-opaque';
 import { explainCloneError } from './snapshot';
 
 /** Says why the browser refused a row. Some browsers leave that to be worked out from the row. */

@@ -4,7 +4,7 @@ import { Key, toKey } from '../query/keys';
 import { results, Steps, tolerant } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { Row, RowsWrite, Write } from '../transaction/store-rules';
-import { holdsOpaque } from './plain-data';
+import { holdsOpaque } from './holds-opaque';
 import { snapshot } from './snapshot';
 import { explainWriteError } from './write-errors';
 
