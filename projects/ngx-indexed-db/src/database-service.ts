@@ -98,6 +98,7 @@ export class DatabaseService extends IndexedDBService {
   }
 }
 
+/** The error for a `name` option that is no function, or gives no signal. */
 export function badName(database: string): IndexedDBError {
   const message = 'name must be a function that returns a signal, such as () => inject(Auth).name.';
   return new IndexedDBError('invalid-argument', message, { database });

@@ -1,3 +1,5 @@
+// How `liveResource` learns which databases its function watches, so that it can drop one user's rows
+// as soon as a database takes the name of the next.
 import { Signal } from '@angular/core';
 
 /** The name signals of some databases, each with the value that it had. */
@@ -16,7 +18,10 @@ export function collectNames<T>(names: WatchedNames, work: () => T): T {
   }
 }
 
-/** Reads the signal only for a collector, whose computation is then to follow it. */
+/**
+ * Called for each live query that is made. Inside `collectNames` it reads the signal, so that the
+ * caller follows it. Elsewhere it does nothing.
+ */
 export function noteName(name: Signal<unknown>): void {
   collecting?.set(name, name());
 }

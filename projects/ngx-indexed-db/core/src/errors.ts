@@ -139,16 +139,19 @@ export function isNative(error: unknown): error is DOMException {
   return error instanceof DOMException || typeOf(error) === 'DOMException';
 }
 
-const passing = new WeakSet<object>();
+const transient = new WeakSet<object>();
 
-/** Marks a failure that says nothing against the work, so that the library may try that again. */
-export function asPassing<T>(error: T): T {
-  passing.add(error as object);
+/**
+ * Marks a failure that is no fault of the work, such as a frozen page, so that the work may be
+ * tried again.
+ */
+export function asTransient<T>(error: T): T {
+  transient.add(error as object);
   return error;
 }
 
-export function isPassing(error: unknown): boolean {
-  return passing.has(error as object);
+export function isTransient(error: unknown): boolean {
+  return transient.has(error as object);
 }
 
 /** Says what `what` must be, and names the value that it was. */

@@ -53,7 +53,7 @@ export function backupTask<T>(
       else if (writes) host.report(error);
     };
 
-    const idle = host.busy();
+    const endBusy = host.busy();
     void host.outside(async () => {
       try {
         const value = await work({ db, name: database, shared, progress });
@@ -66,7 +66,7 @@ export function backupTask<T>(
           fail(error);
         });
       } finally {
-        idle();
+        endBusy();
       }
     });
   });

@@ -10,7 +10,7 @@ import { lastValueFrom, Observable } from 'rxjs';
 import { BackupProgress, backupTask, BackupTask, versionOf } from './backup-task';
 import { Footer, FORMAT, FORMAT_VERSION, Header, MAX_LINE_LENGTH, StoreHeader } from './format';
 import { batchesOf, indexesOf, isComputed } from './store-access';
-import { encodeValue, inspect, tooLong, Uncarriable } from './value-codec';
+import { encodeValue, checkAndListBlobs, tooLong, Uncarriable } from './value-codec';
 import { patiently, readBytes } from './waiting';
 
 /** The options of {@link exportDatabase}. */
@@ -87,7 +87,7 @@ async function writeBackup(
     for await (const batch of batchesOf(store)) {
       for (const record of batch) {
         try {
-          const blobs = inspect(record.value);
+          const blobs = checkAndListBlobs(record.value);
           const bytes = blobs.length ? await patiently(store, readBlobs(blobs)) : undefined;
           text += `${toLine(name, record, bytes)}\n`;
         } catch (error) {
@@ -129,7 +129,7 @@ function toLine(
   record: StoreRecord<unknown>,
   bytes?: Map<Blob, ArrayBuffer>,
 ): string {
-  inspect(record.primaryKey);
+  checkAndListBlobs(record.primaryKey);
   const key = encodeValue(record.primaryKey);
   const line = `{"store":${JSON.stringify(store)},"key":${key},"value":${encodeValue(record.value, bytes)}}`;
   if (line.length > MAX_LINE_LENGTH) throw tooLong();
@@ -140,7 +140,10 @@ function isUnreadable(error: unknown): error is IndexedDBError {
   return error instanceof IndexedDBError && error.message.startsWith('A stored row cannot be read');
 }
 
-/** A row fails its whole batch, so only a file within a row is known `exactly`. */
+/**
+ * An unreadable row fails the read of its whole batch, so `position` is where that batch starts.
+ * For an unreadable file inside a row, it is `exactly` that of the row.
+ */
 function unreadable(
   cause: unknown,
   store: string | undefined,

@@ -12,7 +12,7 @@ export class Uncarriable extends Error {
 }
 
 /** The Blobs in a value. Throws for what is past the limits, or what devalue would silently drop. */
-export function inspect(root: unknown): Blob[] {
+export function checkAndListBlobs(root: unknown): Blob[] {
   const blobs: Blob[] = [];
   const seen = new Set<object>();
   let bytes = 0;
@@ -88,7 +88,7 @@ const REVIVERS = {
 /** The reverse of `encodeValue`, from parsed JSON. */
 export function decodeValue(json: unknown): unknown {
   const value: unknown = unflatten(json as unknown[], REVIVERS);
-  inspect(value);
+  checkAndListBlobs(value);
   return value;
 }
 

@@ -5,6 +5,7 @@ export type FailingStep = 'open' | 'upgrade' | 'read' | 'write' | 'commit';
 
 type Step = FailingStep | 'hang';
 
+/** The code that each step fails with, where the test names none. */
 const DEFAULT_CODES: Partial<Record<string, IndexedDBErrorCode>> = {
   open: 'unavailable',
   upgrade: 'aborted',

@@ -55,7 +55,7 @@ export class TestBackend implements IndexedDBBackend {
   }
 
   /** Forgets the planned faults, and fails the opens that hang. */
-  heal(database?: string): void {
+  clearFaults(database?: string): void {
     this.faults.clear(database);
     for (const [fail, name] of this.#hanging) {
       if ((database ?? name) === name && this.#hanging.delete(fail)) fail();
@@ -80,7 +80,7 @@ export class TestBackend implements IndexedDBBackend {
   /** Removes each database once its last connection has closed, so running writes still end. */
   dispose(): void {
     this.#disposed = true;
-    this.heal();
+    this.clearFaults();
     for (const name of this.#names) this.#removeIfUnused(name);
   }
 

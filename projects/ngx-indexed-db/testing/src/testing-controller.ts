@@ -100,7 +100,7 @@ export class IndexedDBTestingController {
    * ```
    */
   async reset(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): Promise<void> {
-    this.#backend.heal(this.#nameOf(definition));
+    this.#backend.clearFaults(this.#nameOf(definition));
     if (definition) return this.#use(definition, (db) => lastValueFrom(db.deleteDatabase()));
     if (this.#find()?.wiring.name() !== undefined) {
       await this.#use(definition, (db) => lastValueFrom(db.deleteDatabase()));
@@ -208,7 +208,7 @@ export class IndexedDBTestingController {
 
   /** The database of the TestBed's own injector, or else the latest that a child injector has made. */
   #find(definition?: object): InternalDatabase | undefined {
-    // Only a service follows the status. The others stand in for an older version, or for no service.
+    // Only the database of a service has `onStatus`. The others are this kit's own, or an import's.
     const inChild = this.#backend.databases
       .filter((db) => db.wiring.onStatus && db.definition === (definition ?? db.definition))
       .at(-1);
@@ -235,7 +235,11 @@ export class IndexedDBTestingController {
     return db ? db.engine.environment.database : definition?.name;
   }
 
-  /** Works past the planned faults, and leaves a closed connection closed for them to hit. */
+  /**
+   * Runs the controller's own work on a database, with the planned faults suspended. A connection
+   * that was closed is closed again afterwards, so that a planned fault can still hit the next
+   * open.
+   */
   async #use<T>(
     definition: Pick<DatabaseDefinition, 'name'> | undefined,
     work: (db: InternalDatabase) => Promise<T>,

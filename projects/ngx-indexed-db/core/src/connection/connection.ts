@@ -48,6 +48,7 @@ export class Connection {
   readonly #events: ConnectionEvents;
   readonly #requester: Requester;
   #status: IndexedDBStatus = 'closed';
+  /** After a lost connection, how many refused opens are still put down to that loss. */
   #reopensLeft = 0;
 
   constructor(definition: Definition, environment: Environment, events: ConnectionEvents) {

@@ -1,5 +1,5 @@
 import { concat, concatMap, defer, from } from 'rxjs';
-import { asPassing, hasCode, IndexedDBError, isPassing, toError } from '../errors';
+import { asTransient, hasCode, IndexedDBError, isTransient, toError } from '../errors';
 import { Definition } from '../schema/definition';
 import { requireStores } from '../schema/feature';
 import { Migration } from '../schema/migration';
@@ -101,5 +101,5 @@ function migrationError(
   const why = inFeature && cause instanceof IndexedDBError ? cause.message : 'See the cause.';
   const message = `The migration to version ${version} failed, and the upgrade was rolled back. ${why}`;
   const error = toError(new IndexedDBError('migration', message), { cause, database, version });
-  return isPassing(cause) ? asPassing(error) : error;
+  return isTransient(cause) ? asTransient(error) : error;
 }

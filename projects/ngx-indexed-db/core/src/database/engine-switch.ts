@@ -17,7 +17,10 @@ import { Engine } from './engine';
 
 /** Keeps the engine for a name that may change, such as that of the user who is signed in. */
 export class EngineSwitch {
-  /** The current one, and earlier ones that still have work. Their users may be back before it ends. */
+  /**
+   * By name: the active engine, and those of earlier names until their work has ended. If such a
+   * name comes back before that, its engine is used again, which keeps the transactions in order.
+   */
   readonly engines = new Map<string, Engine>();
   active?: Engine;
   readonly #read: () => unknown;
@@ -40,7 +43,10 @@ export class EngineSwitch {
     this.#onSwitch = onSwitch;
   }
 
-  /** Catches up with the name. Nothing tells of a change at once, so every use begins with this. */
+  /**
+   * Reads the name, and switches engines if it has changed. A signal reports its change only later,
+   * so every use of the database begins with this.
+   */
   refresh(): Engine | undefined {
     const name = this.#read();
     if (Object.is(name, this.#name)) return this.active;
@@ -76,6 +82,7 @@ export class EngineSwitch {
   live<T>(query: (engine: Engine) => Observable<T>, empty?: () => T): Observable<T> {
     const shared = new WeakMap<Engine, Observable<T>>();
     return defer(() => {
+      /** Whether the last value was `empty`, which then need not be emitted again. */
       let blank = false;
       this.refresh();
       return this.#switched.pipe(

@@ -31,7 +31,10 @@ export class Engine {
   readonly #scheduler: Scheduler;
   readonly #hub: LiveHub;
   readonly #page: Subscription;
-  /** Each store's newest batch, while no other job has been put behind it. */
+  /**
+   * For each store, the batch that a further call may join. A later job on the store takes it off,
+   * as a call that joined would overtake that job.
+   */
   readonly #batches = new Map<string, CallBatch>();
 
   constructor(
@@ -77,6 +80,7 @@ export class Engine {
     );
   }
 
+  /** Runs a callback in a transaction of its own on each subscription. */
   transaction<T>(
     names: readonly string[],
     callback: Callback,
@@ -182,6 +186,7 @@ export class Engine {
     });
   }
 
+  /** Calls `start` on each subscription. What that throws goes to the subscriber. */
   #cold<T>(store: string | undefined, start: (subscriber: Subscriber<T>) => void): Observable<T> {
     return new Observable((subscriber) => {
       try {
@@ -189,11 +194,12 @@ export class Engine {
       } catch (error) {
         subscriber.error(toError(error, { database: this.environment.database, store }));
       }
-      // A write that comes after the end is still not lost.
+      // Work that comes after `destroy()` still runs, and must not leave the connection open.
       if (this.#page.closed) this.#closeWhenIdle();
     });
   }
 
+  /** Work on the connection itself, which waits for all earlier work. */
   #command(run: (done: (error?: unknown) => void) => void): Observable<undefined> {
     return this.#cold(undefined, (subscriber) => {
       this.#batches.clear();

@@ -20,14 +20,14 @@ import { ALL_STORES, Callback, checkNames, Engine } from './engine';
 import { EngineSwitch } from './engine-switch';
 import { checkOptions, DatabaseOptions } from './options';
 
-/** What surrounds a database. */
+/** A database's options, and what the framework around it provides. */
 export interface Wiring extends DatabaseOptions {
   readonly host: Host;
   /** The test kit's backend is told of each database that runs on it. */
   readonly backend: (IndexedDBBackend & { adopt?(db: InternalDatabase): void }) | null;
   /** Gives the name, `undefined` for no database, or an error for calls to fail with. After a change, call `refresh()`. */
   readonly name: () => unknown;
-  /** Like `name`, but it counts as a read of the signal behind it. */
+  /** Like `name`, but a `computed` or an `effect` that calls it follows the signal behind it. */
   readonly trackedName?: () => unknown;
   /** Whether live queries complete without a value, as on the server. */
   readonly silent?: boolean;
@@ -102,7 +102,7 @@ export class InternalDatabase implements Database {
     return owners.get(db as object);
   }
 
-  /** Makes `of` lead from a service to this. */
+  /** Registers a service as the public face of this database, so that `of(service)` finds it. */
   standBehind(service: DatabaseOperations): void {
     owners.set(service, this);
   }
@@ -194,4 +194,5 @@ export class InternalDatabase implements Database {
   }
 }
 
+/** The database behind each object that an application holds. */
 const owners = new WeakMap<object, InternalDatabase>();

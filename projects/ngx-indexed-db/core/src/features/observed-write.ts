@@ -54,6 +54,7 @@ function memoryOf({ transaction, name }: StoreContext): Memory {
   return memory;
 }
 
+/** Stands in for `writeNative`: it also reads the old rows, and reports the changes to the observers. */
 function* observedWrite(store: StoreContext, write: Write): Steps<IDBValidKey[]> {
   try {
     if ('rows' in write) return yield* putRows(store, write);

@@ -6,7 +6,10 @@ import { touchedBy } from './touched';
 /** While commits keep coming, answers and other tabs are brought up to date this often, in ms. */
 export const BURST_INTERVAL = 50;
 
-/** `stores` lists at most this many hashes for a store. */
+/**
+ * A message's `stores` lists at most this many hashes for a store. Past that, it says that any row
+ * may have changed.
+ */
 const MAX_HASHES = 100;
 
 /**

@@ -33,7 +33,10 @@ export class Channel {
     (this.#port ??= this.#open())?.postMessage(message);
   }
 
-  /** Calls back once the messages that were sent before now have arrived, as one sent now has. */
+  /**
+   * Calls back once all messages that were sent before now have arrived. Messages keep their order,
+   * so it sends itself one and waits for that.
+   */
   drain(done: () => void): void {
     const sender = this.#port && this.#open();
     if (!sender) return done();

@@ -26,13 +26,13 @@ export class ComingCommits {
     for (const callback of span?.waiting ?? []) callback();
   }
 
-  to(store: string): Span[] {
+  forStore(store: string): Span[] {
     return [...this.#spans.values()].filter((span) => span.stores.includes(store));
   }
 
   /** Calls back once those that are coming to a store now have been reported. */
   after(store: string, callback: () => void): void {
-    const spans = this.to(store);
+    const spans = this.forStore(store);
     let left = spans.length;
     if (!left) callback();
     for (const { waiting } of spans) {

@@ -6,7 +6,10 @@ import { Runner } from '../store/base-store';
 import { reading } from '../store/read-operations';
 import { Answer, isSure, placeOf } from './answer';
 
-/** The browser counts faster than it lists. So past this many, keys wait until there is a commit. */
+/**
+ * The browser counts faster than it lists keys. So where more rows match than this, they are only
+ * counted at first, and their keys are listed once there is a commit to follow.
+ */
 const EAGER_KEYS = 10_000;
 
 /** The number of rows of a query. It holds their keys, to tell whether a written row was counted. */
@@ -16,7 +19,7 @@ export function countAnswer(runner: Runner, query: unknown): Answer<number> {
   let ids: Set<KeyId> | undefined;
   /** Whether more rows may match than the limit has let it list. */
   let full = false;
-  let most = EAGER_KEYS;
+  let keysToList = EAGER_KEYS;
   let cost = 1;
   let count = 0;
   let emitted: number | undefined;
@@ -26,9 +29,9 @@ export function countAnswer(runner: Runner, query: unknown): Answer<number> {
       reading(query, function* (store, whole) {
         spec = whole;
         const needed = spec.offset + spec.limit;
-        // What has to be tested is listed anyway.
+        // A filter or several conditions make even a count list the keys, so they may as well be kept.
         const plain = !spec.filtered && spec.parts < 3;
-        const limit = spec.unique ? 0 : Math.min(needed, plain ? most : Infinity);
+        const limit = spec.unique ? 0 : Math.min(needed, plain ? keysToList : Infinity);
         const reader = new Reader(store, { ...unordered(spec), limit }, 'keys');
         const keys = (yield* reader.all()).map((entry) => keyId(entry.primaryKey));
         full = keys.length === needed;
@@ -40,7 +43,7 @@ export function countAnswer(runner: Runner, query: unknown): Answer<number> {
     ),
     cost: () => cost,
     patch(states) {
-      most = Infinity;
+      keysToList = Infinity;
       if (!ids || !isSure(states, matcher)) return false;
       for (const state of states) ids[placeOf(state, matcher) ? 'add' : 'delete'](keyId(state.key));
       count = recount(ids.size);

@@ -32,8 +32,11 @@ export class LiveHub implements CommitListener, FeedSource {
   readonly #coming = new ComingCommits();
   readonly #announcer = new Announcer((message) => this.#post(message));
   #timer?: ReturnType<typeof setTimeout>;
-  /** Ends the busy spell that lasts from a commit until live queries have acted on it. */
-  #idle?: () => void;
+  /**
+   * The application counts as busy from a commit until live queries have acted on it. This is set
+   * for that time, and ends it.
+   */
+  #endBusy?: () => void;
   #destroyed = false;
 
   constructor({ database, host }: Environment, source: HubSource) {
@@ -79,7 +82,7 @@ export class LiveHub implements CommitListener, FeedSource {
       this.#announcer.wrote(store, keys);
       if (!this.isWatched(store)) continue;
       // A row that was made from another tab's commit would show a part of that.
-      const known = log.blind && !this.#coming.to(store).length && rows?.every(isAsStored);
+      const known = log.blind && !this.#coming.forStore(store).length && rows?.every(isAsStored);
       this.refreshLater();
       this.#tell(store, keys, known ? (rows as RowState[]) : undefined);
     }
@@ -89,7 +92,7 @@ export class LiveHub implements CommitListener, FeedSource {
 
   afterCommit(): void {
     if (this.#source.writing()) return;
-    if (this.#idle) this.refresh();
+    if (this.#endBusy) this.refresh();
     else this.#announcer.report();
   }
 
@@ -104,21 +107,21 @@ export class LiveHub implements CommitListener, FeedSource {
   }
 
   whenHeard(store: string, callback: () => void): void {
-    const idle = this.#host.busy();
+    const endBusy = this.#host.busy();
     this.#host.outside(() => {
       this.#channel.drain(() => {
         this.#coming.after(store, () => {
           callback();
-          idle();
+          endBusy();
         });
       });
     });
   }
 
   refresh(): void {
-    const idle = this.#idle;
+    const endBusy = this.#endBusy;
     clearTimeout(this.#timer);
-    this.#timer = this.#idle = undefined;
+    this.#timer = this.#endBusy = undefined;
     this.#source.beforeReads();
     if (!this.hidden && this.#watchers.size) {
       for (const feed of this.#feeds.values()) feed.start();
@@ -127,12 +130,12 @@ export class LiveHub implements CommitListener, FeedSource {
         for (const watcher of [...this.#watchers]) watcher.refresh();
       });
     }
-    idle?.();
+    endBusy?.();
   }
 
   refreshLater(delay = BURST_INTERVAL): void {
     if (this.hidden || !this.#watchers.size) return;
-    this.#idle ??= this.#host.busy();
+    this.#endBusy ??= this.#host.busy();
     this.#timer ??= this.#host.outside(() =>
       setTimeout(() => {
         this.refresh();
@@ -142,7 +145,7 @@ export class LiveHub implements CommitListener, FeedSource {
 
   /** Says that a watcher's read has ended, which the feeds of its stores wait for. */
   readEnded({ stores }: Watcher): void {
-    if (!this.#idle) for (const store of stores) this.#feeds.get(store)?.start();
+    if (!this.#endBusy) for (const store of stores) this.#feeds.get(store)?.start();
   }
 
   /** The page is going away or into the back/forward cache, where a message would evict it. */
@@ -188,10 +191,11 @@ export class LiveHub implements CommitListener, FeedSource {
     for (const [id, written] of ended ?? []) {
       for (const [store, keys] of written) this.#tell(store, keys);
       this.#coming.end(id);
-      if (written.size && !this.#idle) this.refresh();
+      if (written.size && !this.#endBusy) this.refresh();
     }
   }
 
+  /** Passes a commit to the feed of its store. Without keys, the live queries read afresh. */
   #tell(store: string, keys: readonly Key[] | null, rows?: readonly RowState[]): void {
     if (keys) this.#feeds.get(store)?.add(keys, rows);
     else this.#invalidate(store, null);
@@ -205,6 +209,7 @@ export class LiveHub implements CommitListener, FeedSource {
   }
 }
 
+/** Whether the row that was written can stand for the stored one, so that it need not be read back. */
 function isAsStored({ image }: RowWrite): boolean {
   try {
     return !!image && !holdsOpaque(image);

@@ -1,6 +1,6 @@
 import { concat, Observable, Subscriber, Subscription } from 'rxjs';
 import { MAX_REOPENS } from '../connection/connection';
-import { hasCode, isPassing } from '../errors';
+import { hasCode, isTransient } from '../errors';
 import { Host } from '../transaction/environment';
 import { Answer } from './answer';
 import { LiveHub } from './live-hub';
@@ -34,12 +34,14 @@ class LiveQuery<T> implements Watcher {
   /** Those that have had no value yet. */
   readonly #newcomers = new Set<Subscriber<T>>();
   #latest: T[] = [];
+  /** Whether the answer has to be read afresh. */
   #stale = true;
   /** Whether rows are on their way. */
   #expecting = false;
   /** The rows written since the subscribers were last up to date. */
   #touched: Touched = [];
   #reading?: Subscription;
+  /** How many reads in a row have lost their connection. */
   #losses = 0;
   /** Whether the subscribers may be behind the database. */
   #behind = true;
@@ -154,7 +156,7 @@ class LiveQuery<T> implements Watcher {
         },
         error: (error: unknown) => {
           const lost = hasCode(error, 'connection-lost');
-          if (isPassing(error) || (lost && this.#losses++ < MAX_REOPENS)) {
+          if (isTransient(error) || (lost && this.#losses++ < MAX_REOPENS)) {
             this.#reading = undefined;
             this.invalidate(null);
             end();

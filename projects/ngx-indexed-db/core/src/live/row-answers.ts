@@ -11,6 +11,7 @@ import { LiveRows, sameItems } from './live-rows';
 /** From its first commit on, an answer also holds the rows of an offset up to this long. */
 const SHORT_OFFSET = 1000;
 
+/** A sorted window holds twice its limit and this many rows more, to replace those that leave it. */
 const SPARE_ROWS = 50;
 
 /** The part of a query's rows that an answer holds. */

@@ -23,6 +23,10 @@ const LOOKUP_COST = 5;
 /** Up to this many keys are looked up however small the answers are. */
 const FEW_KEYS = 100;
 
+/**
+ * How often the rows are read while other commits keep touching them, before the queries read
+ * afresh.
+ */
 const MAX_TRIES = 3;
 
 /**

@@ -3,8 +3,9 @@ import { Key } from '../query/keys';
 import { MAX_LOGGED_ROWS } from '../transaction/write-log';
 
 /**
- * Hashes of the primary keys that commits wrote, or `null` if any row may have changed. They tell
- * which rows with a Blob are sure to be the same.
+ * Hashes of the primary keys that commits wrote, or `null` if any row may have changed. Blobs
+ * cannot be compared, so a row that holds one counts as unchanged only if its hash is not among
+ * these.
  */
 export type Touched = readonly number[] | null;
 

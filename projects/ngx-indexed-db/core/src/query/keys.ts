@@ -82,10 +82,10 @@ export function partsOf(key: Key): Key[] {
 
 /** Private copies of a list of keys. */
 export function toKeys(keys: unknown): Key[] {
-  return Array.from(requireArray(keys), toKey);
+  return Array.from(requireKeyList(keys), toKey);
 }
 
-export function requireArray(keys: unknown): unknown[] {
+export function requireKeyList(keys: unknown): unknown[] {
   if (Array.isArray(keys)) return keys;
   throw invalidArgument('The keys', 'an array', keys);
 }

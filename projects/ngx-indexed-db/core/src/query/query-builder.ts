@@ -1,6 +1,6 @@
 import { IndexedDBError, invalidArgument, requireInteger } from '../errors';
 import { synchronous } from '../transaction/synchronous';
-import { Key, LooseKey, requireArray, toLooseKey } from './keys';
+import { Key, LooseKey, requireKeyList, toLooseKey } from './keys';
 import type { Query, rowType } from './query';
 import { anyOf, intersect, isOneKey, noneOf, only, Ranges } from './ranges';
 import { sortStep } from './sorting';
@@ -140,13 +140,18 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
     return this.#with(() => ({ limit: requireInteger('$limit', count, 0) }));
   }
 
+  /** Adds a key condition. `toRanges` gets the keys as the index stores them. */
   #bounded(keys: unknown, toRanges: (keys: Key[]) => Ranges): this {
     return this.#with((spec) => {
-      const copies = Array.from(requireArray(keys), toLooseKey);
+      const copies = Array.from(requireKeyList(keys), toLooseKey);
       return narrowed(spec, (code) => toRanges(copies.map(code.encode)));
     });
   }
 
+  /**
+   * The query after one more step. If the step throws, the query keeps the error for whatever runs
+   * it.
+   */
   #with(change: (spec: QuerySpec) => Partial<QuerySpec>): this {
     try {
       return new QueryBuilder({ ...this.#spec, ...change(this.#spec) }) as this;

@@ -30,7 +30,10 @@ export interface QueryOf<Row> {
   readonly [rowType]: Row;
 }
 
-/** `Key` can be inferred from it, and yet a query with one key type still passes for any other. */
+/**
+ * Lets the compiler infer `Key`. With `object` in it, a query with one key type still passes for
+ * any other.
+ */
 type KeyCarrier<Key> = { key: Key } | object;
 
 /** Any query for rows of this type, with the key type of its index where that is still known. */

@@ -1,5 +1,5 @@
 import { Subscriber } from 'rxjs';
-import { hasCode, isPassing } from '../errors';
+import { hasCode, isTransient } from '../errors';
 import { Operation } from '../store/operation';
 import { stepsOf } from '../store/transaction-runner';
 import { isLeaving, isOneRound } from '../transaction/early-commit';
@@ -17,6 +17,7 @@ interface Call {
   value?: unknown;
   /** Why the latest try failed. If that one was committed, only this call failed. */
   refusal?: Failure;
+  /** Set once the call is known to have caused a rollback. Later tries leave it out. */
   failure?: Failure;
 }
 
@@ -32,7 +33,9 @@ export class CallBatch implements Job {
   readonly #host: Host;
   /** The calls still to answer. Each group is one transaction. */
   readonly #groups: Call[][] = [[]];
+  /** Whether no further call may join. */
   #sealed = false;
+  /** How many of the calls still have their subscriber. */
   #listening = 0;
   #transaction?: Transaction;
 
@@ -112,7 +115,7 @@ export class CallBatch implements Job {
       this.#answer(groups.splice(0).flat(), failure);
       return false;
     }
-    if (isPassing(failure?.error) && !groups[0].some((call) => call.operation.callsBack)) {
+    if (isTransient(failure?.error) && !groups[0].some((call) => call.operation.callsBack)) {
       return true;
     }
     const calls = groups.shift() ?? [];

@@ -42,9 +42,9 @@ export class CallbackJob implements Job {
       this.#host.inside(() => source.subscribe(subscriber));
       return;
     }
-    // As the page goes, a callback that nothing could make go on is taken to have ended.
-    const hurry = (listeners: number): void => {
-      if (isLeaving() && transaction.listeners === listeners) transaction.finish(false);
+    // As the page goes, commit at once, unless a subscriber other than our own could call more operations.
+    const commitIfLeaving = (ownListeners: number): void => {
+      if (isLeaving() && transaction.listeners === ownListeners) transaction.finish(false);
     };
     transaction.hold(
       source,
@@ -58,9 +58,9 @@ export class CallbackJob implements Job {
           });
         }
       },
-      () => hurry(0),
+      () => commitIfLeaving(0),
     );
-    if (returned instanceof Outcome) hurry(1);
+    if (returned instanceof Outcome) commitIfLeaving(1);
     if (this.mode === 'readonly') {
       subscriber.add(() => {
         transaction.stop();

@@ -1,4 +1,4 @@
-import { asPassing, hasCode, requireName, standardError, toError } from '../errors';
+import { asTransient, hasCode, requireName, standardError, toError } from '../errors';
 import { isLeaving } from '../transaction/early-commit';
 import { Environment } from '../transaction/environment';
 import { Failure } from '../transaction/task';
@@ -13,7 +13,10 @@ export interface Job {
   readonly mode: IDBTransactionMode;
   /** Whether it may need a second try, so that later jobs on its stores have to wait for its end. */
   readonly holdsStores?: boolean;
-  /** Whether it is known that only the disk could make it need that. */
+  /**
+   * Whether nothing but a failure of the disk could call for that second try. It is worked out only
+   * as the page goes.
+   */
   readonly certain?: boolean;
   /** Whether it makes no request, so that it need not wait for a job that holds its stores. */
   readonly needsNoTurn?: boolean;
@@ -35,6 +38,7 @@ export class Scheduler {
   readonly #listener: CommitListener;
   #waiting: (Job | Command)[] = [];
   readonly #running = new Map<Job, Transaction>();
+  /** The running jobs that hold their stores. */
   readonly #holders = new Set<Job>();
   /** Holders that a later job did not wait for. Another try would put them out of order. */
   readonly #overtaken = new WeakSet<Job>();
@@ -44,6 +48,7 @@ export class Scheduler {
   #paused = false;
   #pumping = false;
   #pumpQueued = false;
+  /** How many connections in a row have refused to make a transaction. */
   #deadHandles = 0;
 
   constructor(connection: Connection, environment: Environment, listener: CommitListener) {
@@ -132,7 +137,10 @@ export class Scheduler {
     this.#pumping = false;
   }
 
-  /** A page that is going has no time to wait for a second try that only the disk could call for. */
+  /**
+   * Lets a write go ahead of the jobs that hold its stores, if the page is going and so has no time
+   * to wait for them. They lose their second try, so all have to be `certain`.
+   */
   #overtake({ mode }: Job): boolean {
     const holders = [...this.#holders];
     if (mode === 'readonly' || !isLeaving() || !holders.every((job) => job.certain)) return false;
@@ -245,7 +253,7 @@ export class Scheduler {
         const command = this.#waiting.findIndex((job) => typeof job === 'function');
         const failed = this.#waiting.splice(0, command < 0 ? Infinity : command) as Job[];
         // Another connection may be in the way, or in the middle of a long upgrade.
-        if (hasCode(error, 'blocked') || hasCode(error, 'timeout')) asPassing(error);
+        if (hasCode(error, 'blocked') || hasCode(error, 'timeout')) asTransient(error);
         for (const job of failed) this.#reject(job, error);
       }
       this.#paused = false;

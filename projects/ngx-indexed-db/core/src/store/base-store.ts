@@ -129,12 +129,12 @@ export class BaseStore<Row> implements StoreOperations<Row> {
   }
 
   each(options?: EachOptions<unknown>): Observable<Row> {
-    return this.#runner.stream(() => between(this.query(), options));
+    return this.#runner.stream(() => withEachOptions(this.query(), options));
   }
 
   eachBy(index: unknown, options?: EachOptions<unknown>): Observable<Row> {
     if (index === undefined || index === null) return this.each(options);
-    return this.#runner.stream(() => between(this.query().$index(index), options));
+    return this.#runner.stream(() => withEachOptions(this.query().$index(index), options));
   }
 
   eachWhere(query: unknown): Observable<Row> {
@@ -159,7 +159,7 @@ export class BaseStore<Row> implements StoreOperations<Row> {
   }
 }
 
-function between(query: QueryBuilder, options?: EachOptions<unknown> | null): QueryBuilder {
+function withEachOptions(query: QueryBuilder, options?: EachOptions<unknown> | null): QueryBuilder {
   options ??= {};
   if (Object(options) !== options || options instanceof QueryBuilder) {
     throw invalidArgument('The options', '{ beginKey, endKey, direction }', options);

@@ -9,7 +9,7 @@ import { Transaction } from '../transaction/transaction';
 import { Runner } from './base-store';
 import { Operation, Prepare, prepareFor } from './operation';
 
-/** The result of one operation. It tells its transaction of subscribers, which may call more. */
+/** The result of one operation. It counts its subscribers in the transaction's `listeners`. */
 export class Outcome<T> extends Observable<T> {
   constructor(source: Observable<T>, transaction: Transaction) {
     super((subscriber) => {

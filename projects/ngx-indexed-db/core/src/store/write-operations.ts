@@ -13,8 +13,9 @@ import { Row } from '../transaction/store-rules';
 import { Pair } from './key-value';
 import { Operation } from './operation';
 import { snapshot, snapshotAll } from './snapshot';
-import { isRefusable, prepare, write } from './write';
+import { isRefusable, prepareRows, write } from './write';
 
+/** A row as the caller gave it: a value with an optional key, or a `keyValue()`. */
 export function toRow(entry: unknown, key?: unknown): Row {
   if (entry instanceof Pair) return { key: toKey(entry.key), value: entry.value };
   return { key: key === undefined ? key : toKey(key), value: entry };
@@ -33,10 +34,10 @@ export function writeOne(kind: 'add' | 'put', row: Row, later: boolean): Operati
 
 // Not inline: a generator function is slow to create, and this is the most frequent write.
 function* writeRow(store: StoreContext, kind: 'add' | 'put', rows: Row[]): Steps<IDBValidKey> {
-  return (yield* write(store, { kind, rows: prepare(store, rows) }))[0];
+  return (yield* write(store, { kind, rows: prepareRows(store, rows) }))[0];
 }
 
-function* remove(store: StoreContext, keys: readonly Key[]): Steps<undefined> {
+function* removeRows(store: StoreContext, keys: readonly Key[]): Steps<undefined> {
   yield* write(store, { kind: 'delete', keys });
 }
 
@@ -66,7 +67,7 @@ export function writeMany(
     exclusive,
     indivisible: rows.length === 1,
     refusable: (store) => isRefusable(store, { kind, rows }),
-    steps: (store) => write(store, { kind, rows: prepare(store, rows), bulk: true, lenient }),
+    steps: (store) => write(store, { kind, rows: prepareRows(store, rows), bulk: true, lenient }),
   };
 }
 
@@ -75,7 +76,7 @@ export function deleteKeys(keys: readonly Key[]): Operation<undefined> {
     writes: true,
     blind: true,
     indivisible: keys.length === 1,
-    steps: (store) => remove(store, keys),
+    steps: (store) => removeRows(store, keys),
   };
 }
 
@@ -94,7 +95,7 @@ export function deleteRange(range?: Range): Operation<undefined> {
 }
 
 export function deleteWhere(query: unknown): Operation<number> {
-  return forEachBatch(QueryBuilder.specOf(query), false, remove, ({ conditional, limit }) => {
+  return forEachBatch(QueryBuilder.specOf(query), false, removeRows, ({ conditional, limit }) => {
     if (conditional || limit < Infinity) return;
     throw new IndexedDBError(
       'invalid-argument',
@@ -177,7 +178,7 @@ function* updateRows(
     if (value === undefined || isPromise(value)) {
       throw invalidArgument('The result of an update function', 'the new row', value);
     }
-    const [row] = prepare(store, [{ key: keyPath === null ? key : undefined, value }]);
+    const [row] = prepareRows(store, [{ key: keyPath === null ? key : undefined, value }]);
     const newKey = keyPath === null ? key : keyAt(row.value, keyPath);
     if (newKey !== undefined && !compareKeys(key, newKey)) return [row];
     throw new IndexedDBError(

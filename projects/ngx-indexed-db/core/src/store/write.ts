@@ -16,7 +16,7 @@ export function write(store: StoreContext, change: Write): Steps<IDBValidKey[]> 
 }
 
 /** The rows to store for those that a caller gave. */
-export function prepare(store: StoreContext, rows: readonly Row[]): readonly Row[] {
+export function prepareRows(store: StoreContext, rows: readonly Row[]): readonly Row[] {
   return store.rules?.prepare?.(store, rows) ?? rows;
 }
 
@@ -124,7 +124,10 @@ export function isRefusable(store: StoreContext, { kind, rows }: RowsWrite): boo
   );
 }
 
-/** What gives a row without a key a generated one. That stays in the row, so a second try reuses it. */
+/**
+ * The function that gives a row its generated key if it lacks one, or `undefined` where the store
+ * generates none. The key stays in the row, so a second try of the write uses the same.
+ */
 export function keySupplier({
   native,
   name,

@@ -18,7 +18,7 @@ export function isOneRound(traits: Traits | undefined): boolean {
  * only way for a write to outlive its page.
  */
 export class EarlyCommit {
-  /** The tasks whose requests have failed since. */
+  /** The tasks whose requests have failed after the call of `commit()`. */
   readonly refusals = new Map<Task, Failure>();
   readonly #separate: boolean;
 
@@ -55,6 +55,10 @@ export class EarlyCommit {
   }
 }
 
+/**
+ * Whether a request that fails after `commit()` cannot leave a caller's work half stored. As the
+ * page goes, a failure of the disk is risked, since the work would be lost otherwise.
+ */
 function isSafe(native: IDBTransaction, tasks: readonly Task[], separate: boolean): boolean {
   if (!tasks.length || !tasks.every((task) => isOneRound(task.traits))) return false;
   const divisible =

@@ -2,7 +2,10 @@ import { isObservable } from 'rxjs';
 import { guard, IndexedDBError, requireFunction, typeOf } from '../errors';
 import { isPromise } from './follow';
 
-/** Wraps a caller's function whose result is needed at once. A Promise would pass for a value. With `eager`, an `async` function is refused before any call. */
+/**
+ * Wraps a caller's function whose result is needed at once, and refuses a Promise or an Observable,
+ * which would pass for a value. With `eager`, an `async` function is refused before any call.
+ */
 export function synchronous<Args extends unknown[], Result>(
   what: string,
   fn: (...args: Args) => Result,

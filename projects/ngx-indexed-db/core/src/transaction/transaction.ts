@@ -1,5 +1,12 @@
 import { Observable, Subscription } from 'rxjs';
-import { asPassing, fromNative, IndexedDBError, isNative, standardError, toError } from '../errors';
+import {
+  asTransient,
+  fromNative,
+  IndexedDBError,
+  isNative,
+  standardError,
+  toError,
+} from '../errors';
 import { EarlyCommit } from './early-commit';
 import { Environment } from './environment';
 import { KeepAlive } from './keep-alive';
@@ -13,19 +20,26 @@ const LAST_WORD = 200;
 export class Transaction implements TaskQueue {
   /** Whether the caller has had the native transaction, and may be making requests on it. */
   exposed = false;
-  /** How many subscribers wait for the results of operations, and may then call more. */
+  /**
+   * How many subscriptions there have been to the results of its operations. Each may call another
+   * operation when its result comes.
+   */
   listeners = 0;
   /** Ends with the transaction. */
   readonly teardown = new Subscription();
   readonly keepAlive: KeepAlive;
+  /** The tasks that have not begun, in order. */
   readonly #waiting: Task[] = [];
+  /** The tasks that have begun, by the request that each waits for. */
   readonly #running = new Map<IDBRequest, Task>();
   readonly #onEnd: (failure: Failure | undefined) => void;
+  /** The exclusive task that is running. No other begins until it has ended. */
   #lock?: Task;
   /** The task whose steps are running right now. */
   #stepping?: Task;
   /** Whether the native transaction is known to accept requests right now. */
   #active = false;
+  /** Whether `begin` is running. Requests then get their listeners only at its end. */
   #beginning = false;
   #held = false;
   #ended = false;
@@ -136,7 +150,7 @@ export class Transaction implements TaskQueue {
   /** A frozen page hears no event, so whatever still needs one would hold up every other tab. */
   freeze(): void {
     const message = 'The page was frozen, so its transaction was rolled back. Try again.';
-    this.#interrupt(asPassing(this.locate(new IndexedDBError('aborted', message))));
+    this.#interrupt(asTransient(this.locate(new IndexedDBError('aborted', message))));
   }
 
   /** The browser has closed the connection. It may then send neither `complete` nor `abort`. */
@@ -176,6 +190,7 @@ export class Transaction implements TaskQueue {
     this.fail({ error: this.locate(error, task?.store?.name), task });
   }
 
+  /** Notes the first failure, and gives its error to every unfinished task. */
   #record(failure: Failure): void {
     if (this.#failure) return;
     this.#failure = failure;
@@ -244,6 +259,7 @@ export class Transaction implements TaskQueue {
     }
   }
 
+  /** Begins the waiting tasks, up to and including the next exclusive one. */
   #drain(): void {
     while (this.#active && !this.#lock) {
       const task = this.#waiting.shift();
@@ -254,6 +270,7 @@ export class Transaction implements TaskQueue {
     }
   }
 
+  /** Runs a task's steps up to its next request, or to its end. */
   #advance(task: Task, previous?: IDBRequest): void {
     let step;
     try {

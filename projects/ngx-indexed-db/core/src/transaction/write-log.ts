@@ -17,7 +17,10 @@ export interface CommitListener {
   committing(log: WriteLog): void;
   /** A transaction that was `committing` has ended. */
   ended(log: WriteLog, committed: boolean): void;
-  /** Called twice after a commit: once its subscribers, and then those of live queries, have run. */
+  /**
+   * Called twice after a commit: when its subscribers have run, and again when those of live
+   * queries have.
+   */
   afterCommit(): void;
 }
 
@@ -25,7 +28,10 @@ export interface CommitListener {
 export class WriteLog {
   /** The rows written to each store, in order; `undefined` where any row may have changed. */
   readonly writes = new Map<string, RowWrite[] | undefined>();
-  /** Whether the transaction has read nothing that its writes could depend on. */
+  /**
+   * Whether all of its operations so far only write, so that no row in it was made from a stored
+   * one.
+   */
   blind = true;
   readonly #counts = new Map<string, number>();
   readonly #listener?: CommitListener;
