@@ -61,5 +61,5 @@ export default defineConfig(
     },
   })),
   // The default backend of the core.
-  { files: ['**/open-database.ts'], rules: { 'no-restricted-globals': 'off' } },
+  { files: ['**/global-backend.ts'], rules: { 'no-restricted-globals': 'off' } },
 );

@@ -1,3 +1,4 @@
+// Builds `ng add` into dist/schematics, which `ng build` leaves out.
 import { cpSync, rmSync } from 'node:fs';
 import { runBin } from './run.js';
 

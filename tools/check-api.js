@@ -1,18 +1,13 @@
+// Compares the built package with the reports in api/. With --update, rewrites them.
 import { join } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
-import { ROOT } from './run.js';
+import { entryPoints } from './entry-points.js';
+import { fail, ROOT } from './run.js';
 
-// Compares the built package with the reports in api/. With --update, rewrites them.
 const localBuild = process.argv.includes('--update');
 
-for (const entry of [
-  'ngx-indexed-db',
-  'ngx-indexed-db-core',
-  'ngx-indexed-db-storage',
-  'ngx-indexed-db-sync',
-  'ngx-indexed-db-testing',
-]) {
-  const types = join(ROOT, `dist/ngx-indexed-db/types/${entry}.d.ts`);
+for (const { name, types } of entryPoints()) {
+  const entry = name.replace('/', '-');
   const compilerOptions = {
     target: 'ES2022',
     module: 'preserve',
@@ -44,7 +39,6 @@ for (const entry of [
     packageJsonFullPath: join(ROOT, 'package.json'),
   });
   if (!Extractor.invoke(config, { localBuild }).succeeded) {
-    console.error(`The API of ${entry} changed. If that is meant, run: npm run api:update`);
-    process.exitCode = 1;
+    fail(`The API of ${entry} changed. If that is meant, run: npm run api:update`);
   }
 }

@@ -5,7 +5,7 @@ import { join, posix } from 'node:path';
 import GithubSlugger from 'github-slugger';
 import MarkdownIt from 'markdown-it';
 import { manualPages } from './manual.js';
-import { ROOT } from './run.js';
+import { fail, ROOT } from './run.js';
 
 /**
  * @param {string} page
@@ -46,9 +46,3 @@ for (const [page, { links }] of pages) {
   }
 }
 console.log(`${count} links checked.`);
-
-/** @param {string} problem */
-function fail(problem) {
-  console.error(problem);
-  process.exitCode = 1;
-}

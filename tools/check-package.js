@@ -1,3 +1,4 @@
+// Checks the tarball's manifest with publint, and that its types resolve with attw.
 import { execSync } from 'node:child_process';
 import { packTarball } from './pack.js';
 

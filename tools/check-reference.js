@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { generateReference } from './reference/generate.js';
-import { ROOT } from './run.js';
+import { fail, ROOT } from './run.js';
 import { writeFiles } from './write-files.js';
 
 const folder = join(ROOT, 'docs/reference');
@@ -19,6 +19,5 @@ const kept = new Map(
 );
 for (const file of new Set([...pages.keys(), ...kept.keys()])) {
   if (pages.get(file) === kept.get(file)) continue;
-  console.error(`docs/reference/${file} is out of date. Run: npm run docs:update`);
-  process.exitCode = 1;
+  fail(`docs/reference/${file} is out of date. Run: npm run docs:update`);
 }

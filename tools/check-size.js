@@ -1,7 +1,7 @@
 // What an application ships of this package: minified and gzipped, without Angular and RxJS.
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
-import { ROOT } from './run.js';
+import { fail, ROOT } from './run.js';
 
 /** In bytes, for an application with no feature. It guards against growth. */
 const LIMIT = 31_500;
@@ -49,12 +49,6 @@ async function bundle(contents, external = ['@angular/*', 'rxjs']) {
   return { text, size: gzipSync(text, { level: 9 }).length };
 }
 
-/** @param {string} problem */
-function fail(problem) {
-  console.error(problem);
-  process.exitCode = 1;
-}
-
 const base = await bundle(BASE);
 console.log(`An application with no feature: ${base.size} bytes (limit ${LIMIT})`);
 if (base.size > LIMIT) fail('That is over the limit.');
@@ -79,6 +73,7 @@ const synced = await bundle(
 console.log(`Sync with CouchDB adds ${synced.size - base.size} bytes in all (limit ${SYNC_LIMIT})`);
 if (synced.size - base.size > SYNC_LIMIT) fail('That is over the limit.');
 
-// Angular is bundled here, as an import that is left outside would never be dropped.
-const noting = await bundle("export { syncedStores } from 'ngx-indexed-db/sync';", ['rxjs']);
-if (/NG0|\\u0275|ɵ/.test(noting.text)) fail('A worker with synced stores would load Angular.');
+// Angular is not external here: esbuild keeps an import of an external module even where it is unused.
+const syncedWorker = await bundle("export { syncedStores } from 'ngx-indexed-db/sync';", ['rxjs']);
+if (/NG0|\\u0275|ɵ/.test(syncedWorker.text))
+  fail('A worker with synced stores would load Angular.');

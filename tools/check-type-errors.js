@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
-import { ROOT } from './run.js';
+import { fail, ROOT } from './run.js';
 
 const folder = join(ROOT, 'e2e/types');
 const file = join(folder, 'mistakes.types.ts');
@@ -28,7 +28,6 @@ for (const [line, code] of source.split('\n').entries()) {
   checked++;
   const found = errors.find((error) => error.line === line + 1)?.text ?? 'no error';
   if (wanted.split(' … ').every((part) => found.includes(part))) continue;
-  console.error(`mistakes.types.ts:${line + 2}\n  wanted: ${wanted}\n  found:  ${found}`);
-  process.exitCode = 1;
+  fail(`mistakes.types.ts:${line + 2}\n  wanted: ${wanted}\n  found:  ${found}`);
 }
 console.log(`${checked} compiler errors checked.`);

@@ -1,3 +1,4 @@
+// Counts the tests that pass and fail across all runners, for the last line of `.ci/run`.
 import { appendFileSync } from 'node:fs';
 
 /**

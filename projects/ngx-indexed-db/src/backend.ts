@@ -1,5 +1,5 @@
 import { inject, InjectionToken, PLATFORM_ID } from '@angular/core';
-import { IndexedDBBackend } from 'ngx-indexed-db/core';
+import { globalBackend, IndexedDBBackend } from 'ngx-indexed-db/core';
 
 /**
  * The IndexedDB implementation in use: the browser's own, or `null` where there is none. Provide it
@@ -13,17 +13,7 @@ import { IndexedDBBackend } from 'ngx-indexed-db/core';
  */
 export const INDEXED_DB_BACKEND = new InjectionToken<IndexedDBBackend | null>(
   'INDEXED_DB_BACKEND',
-  {
-    factory: () => {
-      if (isServer()) return null;
-      try {
-        return (indexedDB as IDBFactory | undefined) ? { indexedDB, IDBKeyRange } : null;
-      } catch {
-        // The global is missing, or a sandboxed frame forbids reading it.
-        return null;
-      }
-    },
-  },
+  { factory: () => (isServer() ? null : globalBackend()) },
 );
 
 /** What `isPlatformServer` does, without a dependency on `@angular/common`. */

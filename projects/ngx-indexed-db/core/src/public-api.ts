@@ -49,6 +49,7 @@ export type { WriteSource } from './transaction/store-rules';
 export type { DatabaseOptions } from './database/options';
 
 // For the other entry points of this package alone, and outside the promise of compatibility.
+export { globalBackend } from './database/global-backend';
 export { InternalDatabase } from './database/internal-database';
 export type { SeesList, SeesMissing, SeesText, UnlessList, UnlessText } from './store/call-hints';
 export { outboxesOf } from './features/outbox/outbox';

@@ -101,11 +101,10 @@ export class IndexedDBTestingController {
    */
   async reset(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): Promise<void> {
     this.#backend.clearFaults(this.#nameOf(definition));
-    if (definition) return this.#use(definition, (db) => lastValueFrom(db.deleteDatabase()));
-    if (this.#find()?.wiring.name() !== undefined) {
+    if (definition || this.#find()?.wiring.name() !== undefined) {
       await this.#use(definition, (db) => lastValueFrom(db.deleteDatabase()));
     }
-    await this.#backend.deleteAll();
+    if (!definition) await this.#backend.deleteAll();
   }
 
   /**

@@ -3,6 +3,7 @@ import { checkName, DatabaseDefinition, toDefinition } from '../schema/definitio
 import { DatabaseSchema } from '../schema/schema';
 import { IndexedDBBackend } from '../transaction/environment';
 import { Database } from './database';
+import { globalBackend } from './global-backend';
 import { InternalDatabase } from './internal-database';
 import { DatabaseOptions } from './options';
 
@@ -58,15 +59,6 @@ export function openDatabase<Schema extends DatabaseSchema<Schema>>(
   });
   db.refresh();
   return db;
-}
-
-function globalBackend(): IndexedDBBackend | null {
-  try {
-    return (indexedDB as IDBFactory | undefined) ? { indexedDB, IDBKeyRange } : null;
-  } catch {
-    // The global is missing, or a sandboxed frame forbids reading it.
-    return null;
-  }
 }
 
 function report(error: unknown): void {

@@ -9,8 +9,8 @@ import { MAX_LOGGED_ROWS } from '../transaction/write-log';
  */
 export type Touched = readonly number[] | null;
 
-export function touchedBy(keys: readonly Key[] | null): Touched {
-  return keys?.map((key) => hash(keyId(key))) ?? null;
+export function touchedBy(keys: readonly Key[]): Touched {
+  return keys.map((key) => hash(keyId(key)));
 }
 
 export function mergeTouched(a: Touched, b: Touched): Touched {
