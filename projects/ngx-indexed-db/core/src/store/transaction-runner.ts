@@ -1,5 +1,5 @@
 import { AsyncSubject, Observable } from 'rxjs';
-import { standardError, toError } from '../errors';
+import { standardError } from '../errors';
 import { QueryBuilder } from '../query/query-builder';
 import { Reader } from '../query/reader';
 import { translate } from '../query/translation';
@@ -81,12 +81,11 @@ export class TransactionRunner implements Runner {
   /** The result of a call after the transaction. If nobody subscribes, `onError` hears of it. */
   tooLate(): Observable<never> {
     const { transaction, name } = this.#store;
-    const { database, host } = transaction.environment;
-    const error = toError(standardError('transaction-ended'), { database, store: name });
+    const error = transaction.locate(standardError('transaction-ended'), name);
     // After a rollback the caller knows already that nothing was written.
     let heard = !!transaction.failure;
     void Promise.resolve().then(() => {
-      if (!heard) host.report(error);
+      if (!heard) transaction.environment.host.report(error);
     });
     return new Observable((subscriber) => {
       heard = true;

@@ -1,5 +1,5 @@
 import { Observable, throwError } from 'rxjs';
-import { IndexedDBError, toError } from '../errors';
+import { IndexedDBError } from '../errors';
 import { StoreContext } from '../transaction/store-context';
 import { BaseStore } from './base-store';
 import { ObjectStore } from './object-store';
@@ -34,11 +34,12 @@ export class TransactionStore<Row = unknown> extends BaseStore<Row> implements O
     const error =
       reason instanceof Error
         ? reason
-        : toError(new IndexedDBError('aborted', `abort() rolled the transaction back${why}`), {
-            cause: reason,
-            database: transaction.environment.database,
-            store: name,
-          });
+        : transaction.locate(
+            new IndexedDBError('aborted', `abort() rolled the transaction back${why}`, {
+              cause: reason,
+            }),
+            name,
+          );
     return transaction.fail({ error })
       ? throwError(() => transaction.failure?.error)
       : this.#runner.tooLate();

@@ -1,4 +1,4 @@
-import { requireName, standardError, toError } from '../errors';
+import { requireName, standardError } from '../errors';
 import { results, Steps } from './steps';
 import { StoreRules, WriteSource } from './store-rules';
 import { TaskQueue } from './task';
@@ -34,8 +34,7 @@ export class StoreContext {
     try {
       return native.objectStore(this.name);
     } catch (cause) {
-      const { database } = this.transaction.environment;
-      throw toError(standardError('transaction-ended', cause), { database, store: this.name });
+      throw this.transaction.locate(standardError('transaction-ended', cause), this.name);
     }
   }
 
