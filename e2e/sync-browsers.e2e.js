@@ -76,6 +76,11 @@ test('ten stores in eight tabs have one open feed, and one status', async ({
 
 /** Each stops a tab, and gives the function that lets it go on. */
 const STOPS = {
+  async frozen(page) {
+    const devtools = await page.createCDPSession();
+    await devtools.send('Page.setWebLifecycleState', { state: 'frozen' });
+    return () => devtools.send('Page.setWebLifecycleState', { state: 'active' });
+  },
   // A tab that is stuck in a synchronous request hears no event of it.
   async stuck(page, apache) {
     const asked = withholdReply(apache, ({ url }) => url.pathname === '/_session');

@@ -59,6 +59,7 @@ export class Engine {
         for (const each of this.#transactions) if (each.native.db === db) each.abandon();
       },
     }));
+    let frozen = false;
     const releaseIfHidden = (): void => {
       if (hub.hidden) connection.close();
     };
@@ -75,6 +76,13 @@ export class Engine {
         freeze: () => {
           for (const transaction of this.#transactions) transaction.freeze();
           releaseIfHidden();
+          // Messages still reach a frozen page, and a read that they began would never end.
+          frozen ||= !hub.hidden;
+          hub.hide();
+        },
+        resume() {
+          if (frozen) hub.show();
+          frozen = false;
         },
       }),
     );

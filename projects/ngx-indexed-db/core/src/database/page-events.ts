@@ -7,6 +7,7 @@ export interface PageEvents {
   /** It is back from the back/forward cache. */
   show(): void;
   freeze(): void;
+  resume(): void;
 }
 
 export function followPage(events: PageEvents): Subscription {
@@ -23,5 +24,6 @@ export function followPage(events: PageEvents): Subscription {
   on('freeze', ({ target }) =>
     target?.addEventListener('freeze', () => events.freeze(), { once: true }),
   );
+  on('resume', () => events.resume());
   return subscription;
 }
