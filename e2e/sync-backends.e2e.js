@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { expect } from '@playwright/test';
 import { CLEAN, rounds, todos } from './sync-device.js';
 import { test as base } from './sync-fixtures.js';
-import { Couch, idOf } from './sync-servers.js';
+import { Couch, COUCHDB_BIN, idOf } from './sync-servers.js';
 
 async function onCouch(server, use) {
   const couch = await new Couch(server).create();
@@ -19,6 +19,9 @@ const BACKENDS = {
   'couchDB with the imitation of Apache CouchDB': ({ couch }, use) => use(couch.backend),
   "the manual's REST example": ({ rest }, use) =>
     use({ kind: 'rest', url: `${rest.url}/${randomUUID()}` }),
+  ...(COUCHDB_BIN && {
+    'couchDB with Apache CouchDB': ({ couchdb }, use) => onCouch(couchdb.url, use),
+  }),
   ...(process.env.COUCH_URL && {
     'couchDB with COUCH_URL': ({}, use) => onCouch(process.env.COUCH_URL, use),
   }),

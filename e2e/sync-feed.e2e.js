@@ -2,9 +2,9 @@
 import { expect } from '@playwright/test';
 import { CLEAN, isPush, rounds, todos } from './sync-device.js';
 import { test } from './sync-fixtures.js';
-import { Couch, documentOf, idOf, withLogin } from './sync-servers.js';
+import { Couch, COUCHDB_BIN, documentOf, idOf, withLogin } from './sync-servers.js';
 
-/** Each gives the backend, and the same database as its administrator sees it. */
+/** Each gives a new database as its administrator sees it, with the backend for a device. */
 const SERVERS = {
   'express-pouchdb': ({ couch, pouch }, use) => use(new Couch(pouch.url, couch.name)),
   'the imitation of Apache CouchDB': ({ couch, apache }, use) =>
@@ -13,6 +13,9 @@ const SERVERS = {
         backend: couch.backend,
       }),
     ),
+  ...(COUCHDB_BIN && {
+    'Apache CouchDB': async ({ couchdb }, use) => use(await new Couch(couchdb.url).create()),
+  }),
 };
 
 /** The same documents, with the same revisions. */
@@ -24,13 +27,13 @@ for (const [name, database] of Object.entries(SERVERS)) {
   each.describe(`with ${name},`, () => {
     each(
       'a bare tombstone deletes its row, and other documents are left alone',
-      async ({ couch, database, device }) => {
+      async ({ database, device }) => {
         const [a, b] = [await device(database.backend), await device(database.backend)];
         await a.put(todos(3));
         await rounds(a, b);
         await b.edit(1, { title: 'edited' });
-        const tombstones = (await couch.documents()).slice(0, 2);
-        await couch.write([
+        const tombstones = (await database.documents()).slice(0, 2);
+        await database.write([
           ...tombstones.map(({ _id, _rev }) => ({ _id, _rev, _deleted: true })),
           { _id: '_design/reports', views: {} },
           { ...documentOf({ id: 8 }), _id: 'invoice-8' },
@@ -46,16 +49,16 @@ for (const [name, database] of Object.entries(SERVERS)) {
         await a.shows(CLEAN);
         await b.shows({ ...CLEAN, conflicts: [{ key: 1, kept: rows[1], lost: undefined }] });
         for (const id of ['_design/reports', 'invoice-8']) {
-          expect((await couch.call('GET', id))._rev).toMatch(/^1-/);
+          expect((await database.call('GET', id))._rev).toMatch(/^1-/);
         }
       },
     );
 
-    each('sibling revisions are listed as conflicts, once', async ({ couch, database, device }) => {
+    each('sibling revisions are listed as conflicts, once', async ({ database, device }) => {
       const a = await device(database.backend);
       const id = 'a/b?c';
       const rival = (title) => ({ ...documentOf({ id, title }), _rev: `1-${title.repeat(32)}` });
-      await couch.write(['a', 'b', 'c'].map(rival), AS_THEY_ARE);
+      await database.write(['a', 'b', 'c'].map(rival), AS_THEY_ARE);
       await a.round();
       const kept = { id, title: 'c' };
       expect(await a.rows()).toEqual([kept]);
@@ -70,13 +73,13 @@ for (const [name, database] of Object.entries(SERVERS)) {
       await a.dismiss(id);
       await a.edit(id, { title: 'a' });
       await rounds(a, a);
-      expect((await couch.get(idOf(id))).row).toEqual({ id, title: 'a' });
+      expect((await database.get(idOf(id))).row).toEqual({ id, title: 'a' });
       await a.shows(CLEAN);
     });
 
     each(
       'a database that was made anew is filled again, deletions included',
-      async ({ couch, database, device }) => {
+      async ({ database, device }) => {
         const [a, b] = [await device(database.backend), await device(database.backend)];
         await a.put(todos(3));
         await rounds(a, b);
@@ -87,10 +90,10 @@ for (const [name, database] of Object.entries(SERVERS)) {
         await database.drop();
         await expect(a.round()).rejects.toThrow('404');
         await database.create();
-        await couch.write([documentOf({ id: 9 })]);
+        await database.write([documentOf({ id: 9 })]);
         await rounds(a, b, a);
         const rows = [{ id: 1, done: true }, { id: 2 }, { id: 9 }];
-        expect([await a.rows(), await b.rows(), await couch.rows()]).toEqual([rows, rows, rows]);
+        expect([await a.rows(), await b.rows(), await database.rows()]).toEqual([rows, rows, rows]);
         for (const one of [a, b]) await one.shows(CLEAN);
       },
     );

@@ -8,7 +8,13 @@ import { startServer } from '../sync-server/server.js';
 import { ROOT } from '../tools/run.js';
 import { serve } from '../tools/serve.js';
 import { Device } from './sync-device.js';
-import { Couch, manualFile, startManualServer, withLogin } from './sync-servers.js';
+import {
+  Couch,
+  manualFile,
+  startManualCouchDB,
+  startManualServer,
+  withLogin,
+} from './sync-servers.js';
 
 /** Lets the page import a file that the manual shows, as `manual:name.ts`. */
 const fromManual = {
@@ -56,6 +62,7 @@ export async function openTab(context, site) {
 export const test = base.extend({
   site: once(({}, use) => share(use, serveSyncPage())),
   pouch: once(({}, use) => share(use, startServer())),
+  couchdb: once(({ site }, use) => share(use, startManualCouchDB(new URL(site.url).origin))),
   rest: once(({}, use) => share(use, startManualServer())),
 
   /** Pages of two separate profiles. Tests share them, as loading one takes longer than most tests. */

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { transform } from 'esbuild';
+import { startCouchDB } from '../sync-server/couchdb.js';
 import { startRestServer } from '../sync-server/rest-server.js';
 import { examplesOf } from '../tools/manual.js';
 import { ROOT } from '../tools/run.js';
@@ -12,10 +13,24 @@ const MANUAL = 'docs/sync.md';
 /** The code of a file that the manual shows whole. */
 export const manualFile = (name) => examplesOf(MANUAL).find(({ file }) => file === name).code;
 
+const manualBlock = (language) =>
+  new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'm').exec(
+    readFileSync(join(ROOT, MANUAL), 'utf8'),
+  )[1];
+
+/** Apache CouchDB's own program, where there is one. */
+export const { COUCHDB_BIN } = process.env;
+
+/** Starts that with the manual's settings, for pages of one origin. */
+export const startManualCouchDB = (origin) =>
+  startCouchDB(COUCHDB_BIN, manualBlock('ini').replace('https://app.example.com', origin));
+
 export async function startManualServer() {
-  const [, schema] = /^```sql\n([^]*?)^```/m.exec(readFileSync(join(ROOT, MANUAL), 'utf8'));
   const { code } = await transform(manualFile('rest-api.ts'), { loader: 'ts' });
-  return startRestServer(schema, await import(`data:text/javascript,${encodeURIComponent(code)}`));
+  return startRestServer(
+    manualBlock('sql'),
+    await import(`data:text/javascript,${encodeURIComponent(code)}`),
+  );
 }
 
 export const basic = (name, password = `${name}-pässword`) =>

@@ -11,11 +11,12 @@ import { restBackend } from 'manual:rest-backend.ts';
 const memories = new Map();
 
 /** `login.headers` is read for each request, so a test can change it. */
-function makeBackend({ kind, url }, login = {}) {
+function makeBackend({ kind, url, credentials }, login = {}) {
   if (kind === 'memory') return memories.get(url) ?? memories.set(url, memoryBackend()).get(url);
   if (kind === 'rest') return restBackend(url, async () => 'secret');
   return couchDB({
     url,
+    credentials,
     async headers() {
       login.asked++;
       return login.headers;
