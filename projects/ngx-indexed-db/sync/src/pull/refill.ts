@@ -1,8 +1,8 @@
-import { keyValue, ObjectStore } from 'ngx-indexed-db/core';
-import { lastValueFrom } from 'rxjs';
+import { keyValue } from 'ngx-indexed-db/core';
 import { idPrefix, parseId, Place, placeOf } from '../format/document';
-import { Books, findRare } from '../replica/books';
-import { BATCH_SIZE, Transact } from '../replica/replica';
+import { Books } from '../replica/books';
+import { BATCH_SIZE, findRare, keysAfter } from '../replica/reads';
+import { Transact } from '../replica/replica';
 import { SyncedStore } from '../replica/synced-store';
 
 /** Stops trusting what is known of the server. The next pull starts from the beginning. */
@@ -35,15 +35,6 @@ export async function refill(transact: Transact, store: SyncedStore): Promise<vo
     const ids = (await keysAfter(shadows, last?.id ?? prefix)) as string[];
     return ids.filter((id) => id.startsWith(prefix)).map(parseId);
   });
-}
-
-/** The next batch of a store's keys. */
-export function keysAfter<Row>(
-  store: ObjectStore<Row>,
-  last: IDBValidKey | undefined,
-): Promise<IDBValidKey[]> {
-  const first = store.query().$limit(BATCH_SIZE);
-  return lastValueFrom(store.getAllKeys(last === undefined ? first : first.$gt(last)));
 }
 
 async function queueUnseen(books: Books, store: SyncedStore, places: Place[]): Promise<void> {

@@ -2,9 +2,10 @@ import { lastValueFrom } from 'rxjs';
 import { NOTHING, Place } from '../format/document';
 import { sameImage } from '../merge/merge-rows';
 import { isTrusted, needsRow, Ours, reconcile, Theirs } from '../merge/reconcile';
-import { Books, findRare } from '../replica/books';
+import { Books } from '../replica/books';
 import { Changes } from '../replica/changes';
 import { Image, Rejection } from '../replica/ledgers';
+import { findRare } from '../replica/reads';
 import { SyncedStore } from '../replica/synced-store';
 import { Incoming } from './read-page';
 

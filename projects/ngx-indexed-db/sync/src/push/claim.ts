@@ -3,9 +3,10 @@ import { Content, lengthOf, NOTHING, Place } from '../format/document';
 import { encode } from '../format/json-value';
 import { sameImage } from '../merge/merge-rows';
 import { covers, intended } from '../merge/reconcile';
-import { Books, findRare } from '../replica/books';
+import { Books } from '../replica/books';
 import { Changes } from '../replica/changes';
 import { Shadow } from '../replica/ledgers';
+import { findRare } from '../replica/reads';
 import { SyncedStore } from '../replica/synced-store';
 import { messageOf, SyncError } from '../sync-error';
 
@@ -86,7 +87,7 @@ export async function claim(
 }
 
 /** Takes a row that cannot even be read out of the outbox. */
-export async function setAside(
+export async function rejectUnreadable(
   books: Books,
   store: SyncedStore,
   place: Place,

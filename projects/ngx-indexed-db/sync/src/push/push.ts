@@ -1,12 +1,11 @@
 import { SyncResult } from '../backends/sync-backend';
 import { placeOf, toDocument } from '../format/document';
 import { ahead, Pass } from '../loop/pass';
-import { keysAfter } from '../pull/refill';
 import { narrowDown } from '../replica/narrow-down';
-import { BATCH_SIZE } from '../replica/replica';
+import { BATCH_SIZE, keysAfter } from '../replica/reads';
 import { SyncedStore } from '../replica/synced-store';
 import { SyncError } from '../sync-error';
-import { claim, Outgoing, setAside } from './claim';
+import { claim, Outgoing, rejectUnreadable } from './claim';
 import { Answered, settle } from './settle';
 
 /** About the most characters in one push. Many proxies refuse a body over 1 MB. */
@@ -84,7 +83,8 @@ async function* claimAll({ round, transact }: Pass): AsyncGenerator<Batch> {
         keys.map((key) => placeOf(store.name, key)),
         async (places) =>
           outgoing.push(...(await transact([store], (books) => claim(books, store, places)))),
-        (place, reason) => transact([store], (books) => setAside(books, store, place, reason)),
+        (place, reason) =>
+          transact([store], (books) => rejectUnreadable(books, store, place, reason)),
       );
       while (outgoing.length) yield { store, outgoing: outgoing.splice(0, fitting(outgoing)) };
       last = keys.at(BATCH_SIZE - 1);

@@ -63,15 +63,3 @@ export class Books {
     await lastValueFrom(target.deleteMany(gone));
   }
 }
-
-/** Like `findMany`, but one request does where the store is empty, as a ledger often is. */
-export async function findRare<Row>(
-  store: ObjectStore<Row>,
-  keys: readonly IDBValidKey[],
-): Promise<(Row | undefined)[]> {
-  return (await hasRows(store)) ? lastValueFrom(store.findMany(keys)) : [];
-}
-
-export async function hasRows<Row>(store: ObjectStore<Row>): Promise<boolean> {
-  return (await lastValueFrom(store.getAllKeys(store.query().$limit(1)))).length > 0;
-}

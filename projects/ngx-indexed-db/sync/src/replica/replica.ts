@@ -13,9 +13,6 @@ export type Transact = <T>(
   work: (books: Books) => T | Promise<T>,
 ) => Promise<T>;
 
-/** The most rows that sync handles in one transaction. */
-export const BATCH_SIZE = 1000;
-
 /** The local database of one name, as sync sees it. */
 export class Replica {
   readonly stores: readonly SyncedStore[];
