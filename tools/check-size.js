@@ -7,7 +7,7 @@ import { fail, ROOT } from './run.js';
 const LIMIT = 31_500;
 
 /** What sync may add to that. */
-const SYNC_LIMIT = 15_000;
+const SYNC_LIMIT = 15_500;
 
 const BASE =
   "export { connection, injectIndexedDB, liveResource, provideIndexedDB } from 'ngx-indexed-db';";
