@@ -1,5 +1,5 @@
 // Compares docs/reference with what the doc comments say now. With --update, rewrites it.
-// Either way, it fails if a function, class or method has no example.
+// Either way, it fails if an export or a method has no example.
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { generateReference } from './reference/generate.js';

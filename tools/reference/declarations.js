@@ -76,7 +76,11 @@ async function print(node, style) {
   const text = (isStatic ? 'static ' : '') + head + (hasMembers(node) ? '}' : '');
 
   const options = { ...style, parser: 'typescript' };
-  if (ts.isSourceFile(node.parent)) return (await format(text, options)).trim();
+  if (ts.isSourceFile(node.parent)) {
+    const printed = (await format(text, options)).trim();
+    // The members are listed below the declaration.
+    return hasMembers(node) ? printed.replace(/\{\}$/, '{ … }') : printed;
+  }
   // A member can be parsed only inside a class, where a constructor with no body declares no field.
   const member = ts.isConstructorDeclaration(node)
     ? text.replace(/\breadonly (?=\w+\??:)/g, '')

@@ -17,12 +17,21 @@ export function tagsOf(model, name) {
 
 /**
  * @param {import('typedoc').ProjectReflection} project
- * @returns {string[]} the names of the functions, classes and methods that have no example
+ * @returns {string[]} the names of the exports and methods that have no example
  */
 export function withoutExample(project) {
   return project
-    .getReflectionsByKind(ReflectionKind.Function | ReflectionKind.Class | ReflectionKind.Method)
+    .getReflectionsByKind(ReflectionKind.SomeExport | ReflectionKind.Method)
+    .filter((each) => !each.kindOf(ReflectionKind.Module))
     .filter((each) => !each.parent.kindOf(ReflectionKind.TypeLiteral))
-    .filter((each) => !tagsOf(each, '@example').length)
+    .filter((each) => !hasExample(each))
     .map((each) => each.getFriendlyFullName());
+}
+
+/** An interface is shown in use by the examples of its methods. */
+function hasExample(model) {
+  const methods = model.kindOf(ReflectionKind.Interface)
+    ? model.getChildrenByKind(ReflectionKind.Method)
+    : [];
+  return [model, ...methods].some((each) => tagsOf(each, '@example').length);
 }

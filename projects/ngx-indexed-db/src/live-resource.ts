@@ -14,7 +14,16 @@ import { Observable, Subscription, throwError } from 'rxjs';
 import { isServer } from './backend';
 import { collectNames, WatchedNames } from './watched-names';
 
-/** The options of {@link liveResource}. */
+/**
+ * The options of {@link liveResource}.
+ *
+ * @example
+ * ```ts
+ * export class People {
+ *   readonly list = liveResource(() => people.watchAll(), { defaultValue: [], keepPrevious: false });
+ * }
+ * ```
+ */
 export interface LiveResourceOptions<T> {
   /** The value before the first answer, and while idle. */
   readonly defaultValue?: T;

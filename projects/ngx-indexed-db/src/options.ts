@@ -1,7 +1,14 @@
 import { Signal } from '@angular/core';
 import { DatabaseOptions } from 'ngx-indexed-db/core';
 
-/** The options of {@link provideIndexedDB}. */
+/**
+ * The options of {@link provideIndexedDB}.
+ *
+ * @example
+ * ```ts
+ * provideIndexedDB(appDatabase, { openTimeout: 20_000 });
+ * ```
+ */
 export interface IndexedDBOptions extends DatabaseOptions {
   /**
    * Gives a signal of the database's name, for a database for each user. It runs once, in the

@@ -1,4 +1,14 @@
-/** What went wrong, as a value to branch on. */
+/**
+ * What went wrong, as a value to branch on.
+ *
+ * @example
+ * ```ts
+ * const advice: Partial<Record<IndexedDBErrorCode, string>> = {
+ *   quota: 'Free some space on this device.',
+ *   outdated: 'Reload the page.',
+ * };
+ * ```
+ */
 export type IndexedDBErrorCode =
   | 'constraint'
   | 'invalid-key'
@@ -18,7 +28,16 @@ export type IndexedDBErrorCode =
   | 'invalid-backup'
   | 'unknown';
 
-/** Where an {@link IndexedDBError} happened, and why. */
+/**
+ * Where an {@link IndexedDBError} happened, and why.
+ *
+ * @example
+ * ```ts
+ * people.insert([ada, ada]).subscribe({
+ *   error: ({ store, position }: IndexedDBError) => console.log(store, position), // people 1
+ * });
+ * ```
+ */
 export interface IndexedDBErrorDetails {
   /** The browser's own error, or what made a migration fail. */
   readonly cause?: unknown;

@@ -1,7 +1,15 @@
 import { IndexedDBError, InternalDatabase, ObjectStore } from 'ngx-indexed-db/core';
 import { Observable } from 'rxjs';
 
-/** How far an export or import has come. */
+/**
+ * How far an export or import has come.
+ *
+ * @example
+ * ```ts
+ * const onProgress = ({ fraction }: BackupProgress) => console.log(`${Math.round(fraction * 100)}%`);
+ * exportDatabase(db, { onProgress }).subscribe();
+ * ```
+ */
 export interface BackupProgress {
   /** The rows handled so far. */
   readonly rows: number;

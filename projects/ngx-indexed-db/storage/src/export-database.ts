@@ -13,7 +13,14 @@ import { batchesOf, indexesOf, isComputed } from './store-access';
 import { encodeValue, checkAndListBlobs, tooLong, Uncarriable } from './value-codec';
 import { patiently, readBytes } from './waiting';
 
-/** The options of {@link exportDatabase}. */
+/**
+ * The options of {@link exportDatabase}.
+ *
+ * @example
+ * ```ts
+ * exportDatabase(db, { stores: ['people', 'notes'] }).subscribe((blob) => console.log(blob.size));
+ * ```
+ */
 export interface ExportOptions<Name extends string = string> {
   /** The stores to export. Default: all. */
   readonly stores?: readonly Name[];

@@ -7,7 +7,14 @@ import { importOlder } from './import-older';
 import { checkFit, inTransaction, restore, Stores } from './restore';
 import { removeAbandoned } from './scratch';
 
-/** The options of {@link importDatabase}. */
+/**
+ * The options of {@link importDatabase}.
+ *
+ * @example
+ * ```ts
+ * importDatabase(db, file, { mode: 'replace' }).subscribe();
+ * ```
+ */
 export interface ImportOptions {
   /** `'merge'`, the default, upserts. `'replace'` first empties the stores that the backup holds. */
   readonly mode?: 'merge' | 'replace';
@@ -15,7 +22,14 @@ export interface ImportOptions {
   readonly onProgress?: (progress: BackupProgress) => void;
 }
 
-/** What an import did. */
+/**
+ * What an import did.
+ *
+ * @example
+ * ```ts
+ * importDatabase(db, file).subscribe(({ rows }) => console.log(`${rows} rows restored.`));
+ * ```
+ */
 export interface ImportResult {
   /** The number of rows written. */
   readonly rows: number;

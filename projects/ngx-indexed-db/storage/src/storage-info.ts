@@ -1,6 +1,13 @@
 import { defer, Observable } from 'rxjs';
 
-/** How much this origin stores, in all its databases and caches together. */
+/**
+ * How much this origin stores, in all its databases and caches together.
+ *
+ * @example
+ * ```ts
+ * const isNearlyFull = ({ usage = 0, quota = Infinity }: StorageInfo) => usage > 0.9 * quota;
+ * ```
+ */
 export interface StorageInfo {
   /** The bytes in use, or `undefined` where the browser does not tell. */
   readonly usage: number | undefined;

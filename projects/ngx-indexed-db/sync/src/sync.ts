@@ -3,11 +3,25 @@ import { AnySchema, DatabaseSchema, RowOf, StoreName } from 'ngx-indexed-db/core
 import { Observable } from 'rxjs';
 import { SyncError } from './sync-error';
 
-/** What sync is doing. In `offline` and `failed` it tries again by itself. */
+/**
+ * What sync is doing. In `offline` and `failed` it tries again by itself.
+ *
+ * @example
+ * ```ts
+ * const needsTheUser = (status: SyncStatus) => status === 'unauthorized' || status === 'outdated';
+ * ```
+ */
 export type SyncStatus =
   'off' | 'syncing' | 'synced' | 'offline' | 'unauthorized' | 'outdated' | 'failed';
 
-/** How far a round has come. */
+/**
+ * How far a round has come.
+ *
+ * @example
+ * ```ts
+ * const label = ({ pulled, pushed }: SyncProgress) => `${pulled} received, ${pushed} sent`;
+ * ```
+ */
 export interface SyncProgress {
   /** The rows that came from the server. */
   readonly pulled: number;
@@ -15,7 +29,17 @@ export interface SyncProgress {
   readonly pushed: number;
 }
 
-/** Two versions of a row that could not both be kept. `undefined` stands for a deleted row. */
+/**
+ * Two versions of a row that could not both be kept. `undefined` stands for a deleted row.
+ *
+ * @example
+ * ```ts
+ * function summarize(conflict: SyncConflict<AppSchema>): string {
+ *   if (conflict.store !== 'people') return `Two versions of ${conflict.key}`;
+ *   return `Kept ${conflict.kept?.name}, and not ${conflict.lost?.name}`;
+ * }
+ * ```
+ */
 export type SyncConflict<Schema extends DatabaseSchema<Schema> = AnySchema> = {
   [Name in StoreName<Schema>]: {
     readonly store: Name;
@@ -25,7 +49,14 @@ export type SyncConflict<Schema extends DatabaseSchema<Schema> = AnySchema> = {
   };
 }[StoreName<Schema>];
 
-/** A row that differs from the server's, because one side cannot take the other's version. */
+/**
+ * A row that differs from the server's, because one side cannot take the other's version.
+ *
+ * @example
+ * ```ts
+ * const label = ({ key, reason }: SyncRejection<AppSchema>) => `${key} is not synced: ${reason}`;
+ * ```
+ */
 export type SyncRejection<Schema extends DatabaseSchema<Schema> = AnySchema> = {
   [Name in StoreName<Schema>]: {
     readonly store: Name;

@@ -11,7 +11,18 @@ import { LEDGERS } from './replica/ledgers';
 import { seed } from './replica/seed';
 import { badUse } from './sync-error';
 
-/** A row that this device and another have both changed. `undefined` stands for no row. */
+/**
+ * A row that this device and another have both changed. `undefined` stands for no row.
+ *
+ * @example
+ * ```ts
+ * // A deletion wins. Otherwise this device's row is kept, with the tags of both.
+ * function resolve({ mine, theirs }: SyncMerge<AppSchema, 'people'>): Person | undefined {
+ *   return mine && theirs && { ...mine, tags: [...new Set([...mine.tags, ...theirs.tags])] };
+ * }
+ * appDatabase.with(syncedStores(3, ['people'], { resolve }));
+ * ```
+ */
 export type SyncMerge<
   Schema extends DatabaseSchema<Schema> = AnySchema,
   Names extends StoreName<Schema> = StoreName<Schema>,

@@ -1,6 +1,17 @@
 import { IndexedDBError, IndexedDBErrorCode } from 'ngx-indexed-db';
 
-/** A step that {@link IndexedDBTestingController.failNext} can make fail. */
+/**
+ * A step that {@link IndexedDBTestingController.failNext} can make fail.
+ *
+ * @example
+ * ```ts
+ * const steps: FailingStep[] = ['write', 'commit'];
+ * for (const step of steps) {
+ *   controller.failNext(step, 'quota');
+ *   await expectAsync(firstValueFrom(people.insert(ada))).toBeRejected();
+ * }
+ * ```
+ */
 export type FailingStep = 'open' | 'upgrade' | 'read' | 'write' | 'commit';
 
 type Step = FailingStep | 'hang';

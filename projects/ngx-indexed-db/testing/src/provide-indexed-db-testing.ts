@@ -5,7 +5,14 @@ import { keepBlobsInClones } from './blob-cloning';
 import { TestBackend } from './test-backend';
 import { IndexedDBTestingController } from './testing-controller';
 
-/** The options of {@link provideIndexedDBTesting}. */
+/**
+ * The options of {@link provideIndexedDBTesting}.
+ *
+ * @example
+ * ```ts
+ * TestBed.configureTestingModule({ providers: [provideIndexedDBTesting({ backend: 'browser' })] });
+ * ```
+ */
 export interface IndexedDBTestingOptions {
   /** `'memory'`, the default, is fake-indexeddb. `'browser'` is the real IndexedDB. */
   readonly backend?: 'memory' | 'browser';

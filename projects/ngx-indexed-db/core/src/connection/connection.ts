@@ -14,6 +14,11 @@ import { Done, Requester } from './requester';
  * - `blocked`: another connection holds up an upgrade or a deletion.
  * - `outdated`: the stored database is newer than this code, so the page has to be reloaded.
  * - `unavailable`: there is no usable IndexedDB.
+ *
+ * @example
+ * ```ts
+ * const mustReload = computed(() => db.status() === 'outdated');
+ * ```
  */
 export type IndexedDBStatus =
   'closed' | 'opening' | 'open' | 'blocked' | 'outdated' | 'unavailable';

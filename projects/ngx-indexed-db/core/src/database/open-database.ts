@@ -7,7 +7,14 @@ import { globalBackend } from './global-backend';
 import { InternalDatabase } from './internal-database';
 import { DatabaseOptions } from './options';
 
-/** The options of {@link openDatabase}. */
+/**
+ * The options of {@link openDatabase}.
+ *
+ * @example
+ * ```ts
+ * openDatabase(appDatabase, { name: 'app-ada', onError: console.error });
+ * ```
+ */
 export interface OpenDatabaseOptions extends DatabaseOptions {
   /** The name in the browser. Default: the definition's. */
   readonly name?: string;

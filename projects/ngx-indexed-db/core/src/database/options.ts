@@ -1,6 +1,13 @@
 import { invalidArgument, requireFunction } from '../errors';
 
-/** The options that a database takes with and without Angular. */
+/**
+ * The options that a database takes with and without Angular.
+ *
+ * @example
+ * ```ts
+ * provideIndexedDB(appDatabase, { durability: 'strict', idleTimeout: 10_000 });
+ * ```
+ */
 export interface DatabaseOptions {
   /** Takes failures that no subscriber is left to hear. Default: Angular's `ErrorHandler`, or `reportError`. */
   readonly onError?: (error: unknown) => void;

@@ -13,7 +13,16 @@ import { RowsWrite, StoreRules, Write, WriteSource } from '../transaction/store-
 import { Transaction } from '../transaction/transaction';
 import { RowImage } from '../transaction/write-log';
 
-/** What a write did to one row. */
+/**
+ * What a write did to one row.
+ *
+ * @example
+ * ```ts
+ * function hasMoved({ before, after }: RowChange<Person, string>): boolean {
+ *   return !!before && !!after && before.city !== after.city;
+ * }
+ * ```
+ */
 export interface RowChange<Row = unknown, Key = IDBValidKey> {
   /** The row's primary key. */
   readonly key: Key;

@@ -1,10 +1,26 @@
 export declare const rowType: unique symbol;
 declare const keyType: unique symbol;
 
-/** The indexes of a store without a schema: any name, any key. */
+/**
+ * The indexes of a store without a schema: any name, any key.
+ *
+ * @example
+ * ```ts
+ * function countBy(store: Store<unknown, IDBValidKey, AnyIndexes>, index: string) {
+ *   return store.countByKey(store.query().$index(index));
+ * }
+ * ```
+ */
 export type AnyIndexes = Record<string, IDBValidKey>;
 
-/** A key of a computed index: an ordinary key, a boolean, `null`, or an array of these. */
+/**
+ * A key of a computed index: an ordinary key, a boolean, `null`, or an array of these.
+ *
+ * @example
+ * ```ts
+ * const adultsInOslo: ComputedKey = [true, 'Oslo'];
+ * ```
+ */
 export type ComputedKey = IDBValidKey | boolean | null | readonly ComputedKey[];
 
 /** Where no schema declares the indexes, any of them may be a computed one. */
@@ -14,7 +30,15 @@ export type UndeclaredKey<Indexes> = string extends keyof Indexes
     : never
   : never;
 
-/** What `$startsWith` takes for a key type: a string, or the leading parts of an array. */
+/**
+ * What `$startsWith` takes for a key type: a string, or the leading parts of an array.
+ *
+ * @example
+ * ```ts
+ * const inOslo: KeyPrefix<[string, number]> = ['Oslo'];
+ * people.query().$index('cityAge').$startsWith(inOslo);
+ * ```
+ */
 export type KeyPrefix<Key> = Key extends string
   ? string
   : Key extends readonly unknown[]
@@ -24,7 +48,16 @@ export type KeyPrefix<Key> = Key extends string
 /** The names of a row's fields, or any name where the row's type is unknown. */
 type Field<Row> = unknown extends Row ? string : keyof Row & string;
 
-/** Any query for rows of this type, whichever index it uses. Operations take this. */
+/**
+ * Any query for rows of this type, whichever index it uses. Operations take this.
+ *
+ * @example
+ * ```ts
+ * function sortedBy(order: 'name' | 'age'): QueryOf<Person> {
+ *   return people.query().$index(order).$limit(25);
+ * }
+ * ```
+ */
 export interface QueryOf<Row> {
   /** Carries the row type. It does not exist at run time. */
   readonly [rowType]: Row;
@@ -36,7 +69,15 @@ export interface QueryOf<Row> {
  */
 type KeyCarrier<Key> = { key: Key } | object;
 
-/** Any query for rows of this type, with the key type of its index where that is still known. */
+/**
+ * Any query for rows of this type, with the key type of its index where that is still known.
+ *
+ * @example
+ * ```ts
+ * const byTag: QueryOn<Person, string> = people.query().$index('tags');
+ * people.countByKey(byTag).subscribe(([first]) => console.log(first?.key.toUpperCase()));
+ * ```
+ */
 export type QueryOn<Row, Key> = QueryOf<Row> & {
   readonly [keyType]?: KeyCarrier<Key>;
   $in?(keys: readonly NoInfer<Key>[]): unknown;

@@ -1,6 +1,15 @@
 import { Condition } from './spec';
 
-/** How a query was run, and what that took. */
+/**
+ * How a query was run, and what that took.
+ *
+ * @example
+ * ```ts
+ * people.explain(people.query().$index('age').$gt(30)).subscribe(({ plan, rowsRead }) => {
+ *   console.log(plan.join('; '), rowsRead);
+ * });
+ * ```
+ */
 export interface Explanation {
   /** The steps, in words that may change from release to release. */
   readonly plan: string[];

@@ -1,6 +1,15 @@
 import { visible } from '../errors';
 
-/** How one store is defined. */
+/**
+ * How one store is defined.
+ *
+ * @example
+ * ```ts
+ * db.databaseInfo().subscribe(({ objectStores }) => {
+ *   for (const { name, indices } of objectStores) console.log(name, indices);
+ * });
+ * ```
+ */
 export interface StoreInfo {
   /** The store's name. */
   readonly name: string;
@@ -12,7 +21,14 @@ export interface StoreInfo {
   readonly indices: string[];
 }
 
-/** What a database holds, as the browser reports it. */
+/**
+ * What a database holds, as the browser reports it.
+ *
+ * @example
+ * ```ts
+ * db.databaseInfo().subscribe(({ name, version }) => console.log(`${name} is at version ${version}`));
+ * ```
+ */
 export interface DatabaseInfo {
   /** The database's name. */
   readonly name: string;

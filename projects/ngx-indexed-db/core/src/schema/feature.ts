@@ -6,7 +6,18 @@ import { AnySchema } from './schema';
 
 declare const forSchema: unique symbol;
 
-/** Something to add to a definition with `with()`, such as a hook or a computed index. It is opaque. */
+/**
+ * Something to add to a definition with `with()`, such as a hook or a computed index. It is opaque.
+ *
+ * @example
+ * ```ts
+ * const trimNames: DatabaseFeature<AppSchema> = beforeWrite('people', (person) => ({
+ *   ...person,
+ *   name: person.name.trim(),
+ * }));
+ * appDatabase.with(trimNames);
+ * ```
+ */
 export interface DatabaseFeature<Schema = AnySchema> {
   /** Carries the schema's type. It does not exist at run time. */
   [forSchema](schema: Schema): void;

@@ -52,7 +52,17 @@ export interface Migration<Schema extends DatabaseSchema<Schema> = AnySchema> {
   ): Observable<undefined>;
 }
 
-/** One step of an upgrade. If it returns a Promise or an Observable, the next step waits for it. */
+/**
+ * One step of an upgrade. If it returns a Promise or an Observable, the next step waits for it.
+ *
+ * @example
+ * ```ts
+ * const indexCities: MigrationStep<AppSchema> = (_event, _db, tx) => {
+ *   tx.objectStore('people').createIndex('city', 'city');
+ * };
+ * appDatabase.upgradeDatabase(3, indexCities);
+ * ```
+ */
 export type MigrationStep<Schema extends DatabaseSchema<Schema> = AnySchema> = (
   event: IDBVersionChangeEvent,
   db: IDBDatabase,

@@ -27,18 +27,48 @@ export interface StoreSchema {
   generated?: string;
 }
 
-/** What a schema must look like: a {@link StoreSchema} for each store's name. */
+/**
+ * What a schema must look like: a {@link StoreSchema} for each store's name.
+ *
+ * @example
+ * ```ts
+ * function nameOf<Schema extends DatabaseSchema<Schema>>(database: IndexedDBService<Schema>) {
+ *   return database.databaseInfo().pipe(map((info) => info.name));
+ * }
+ * ```
+ */
 export type DatabaseSchema<Schema> = { [Name in keyof Schema]: StoreSchema };
 
-/** The schema of a database that declares none: any store, with rows of unknown type. */
+/**
+ * The schema of a database that declares none: any store, with rows of unknown type.
+ *
+ * @example
+ * ```ts
+ * const untyped: DatabaseDefinition<AnySchema> = connection('scratch');
+ * ```
+ */
 export type AnySchema = Record<string, StoreSchema>;
 
-/** The names of a schema's stores. */
+/**
+ * The names of a schema's stores.
+ *
+ * @example
+ * ```ts
+ * const empty = (name: StoreName<AppSchema>) => db.store(name).clear();
+ * ```
+ */
 // With `[…][0]`, an error of the compiler lists the names. That holds only inside this entry point,
 // so the others write `keyof Schema & string`.
 export type StoreName<Schema> = [keyof Schema & string][0];
 
-/** The indexes of one store of a schema. */
+/**
+ * The indexes of one store of a schema.
+ *
+ * @example
+ * ```ts
+ * const index: keyof IndexesOf<AppSchema['people']> = 'cityAge';
+ * ```
+ */
 export type IndexesOf<Store> = Store extends { indexes: infer Indexes }
   ? unknown extends Indexes
     ? AnyIndexes
@@ -60,7 +90,15 @@ export type RowOf<Store extends StoreSchema> = Store['value'] &
     ? Required<Pick<Store['value'], Field>>
     : unknown);
 
-/** A row of one store of a schema, as it is written. */
+/**
+ * A row of one store of a schema, as it is written.
+ *
+ * @example
+ * ```ts
+ * type Tasks = { key: number; value: { id: number; title: string }; generated: 'id' };
+ * const draft: NewRowOf<Tasks> = { title: 'Buy milk' };
+ * ```
+ */
 export type NewRowOf<Store extends StoreSchema> =
   | Store['value']
   | (Store extends { generated: infer Field extends string }
@@ -89,7 +127,15 @@ export type ObjectStoreOf<
   NewRowOf<Schema[Name]>
 >;
 
-/** A transaction's callback. Without a schema, its parameters may state their own row types. */
+/**
+ * A transaction's callback. Without a schema, its parameters may state their own row types.
+ *
+ * @example
+ * ```ts
+ * const countPeople: StoresCallback<AppSchema, ['people'], unknown> = (people) => people.count();
+ * db.openStores(['people'], countPeople).subscribe(console.log);
+ * ```
+ */
 export type StoresCallback<
   Schema extends DatabaseSchema<Schema>,
   Names extends readonly (keyof Schema)[],

@@ -1,6 +1,14 @@
 declare const paired: unique symbol;
 
-/** A value with the key to store it under. Made by {@link keyValue}. */
+/**
+ * A value with the key to store it under. Made by {@link keyValue}.
+ *
+ * @example
+ * ```ts
+ * const defaults: KeyValue<string, string>[] = [keyValue('theme', 'light'), keyValue('unit', 'km')];
+ * db.store('settings').upsert(defaults).subscribe();
+ * ```
+ */
 export interface KeyValue<Key = IDBValidKey, Value = unknown> {
   /** Keeps a row with `key` and `value` fields from passing for one. It does not exist at run time. */
   readonly [paired]: true;

@@ -12,7 +12,16 @@ import {
 } from './call-hints';
 import { KeyValue } from './key-value';
 
-/** A row with the keys under which a query found it. */
+/**
+ * A row with the keys under which a query found it.
+ *
+ * @example
+ * ```ts
+ * people.getAllRecords(people.query().$index('tags')).subscribe((records) => {
+ *   for (const { key, value } of records) console.log(`${value.name} has the tag ${key}`);
+ * });
+ * ```
+ */
 export interface StoreRecord<Row, Key = IDBValidKey> {
   /** The key in the query's index, or the primary key where it has none. */
   readonly key: IDBValidKey;
@@ -22,7 +31,16 @@ export interface StoreRecord<Row, Key = IDBValidKey> {
   readonly value: Row;
 }
 
-/** One key of an index, and how many matching rows it has. */
+/**
+ * One key of an index, and how many matching rows it has.
+ *
+ * @example
+ * ```ts
+ * people.countByKey(people.query().$index('tags')).subscribe((tags) => {
+ *   for (const { key, count } of tags) console.log(`${key} (${count})`);
+ * });
+ * ```
+ */
 export interface KeyCount<Key = IDBValidKey> {
   /** The key. */
   readonly key: Key;
@@ -30,7 +48,15 @@ export interface KeyCount<Key = IDBValidKey> {
   readonly count: number;
 }
 
-/** Which page to read. */
+/**
+ * Which page to read.
+ *
+ * @example
+ * ```ts
+ * const after = new URLSearchParams(location.search).get('after');
+ * people.page(people.query(), { size: 25, after }).subscribe(console.log);
+ * ```
+ */
 export interface PageOptions {
   /** The most rows on the page, from 1. */
   readonly size: number;
@@ -38,7 +64,16 @@ export interface PageOptions {
   readonly after?: string | null;
 }
 
-/** One page of a query's rows. */
+/**
+ * One page of a query's rows.
+ *
+ * @example
+ * ```ts
+ * people.page(people.query(), { size: 25 }).subscribe(({ items, next }) => {
+ *   console.log(items, next ? 'There are more.' : 'That is all.');
+ * });
+ * ```
+ */
 export interface Page<Row> {
   /** The rows, in the query's order. */
   readonly items: Row[];
@@ -46,7 +81,14 @@ export interface Page<Row> {
   readonly next: string | undefined;
 }
 
-/** The part of a store or index to stream. A bound that is `null` is no bound. */
+/**
+ * The part of a store or index to stream. A bound that is `null` is no bound.
+ *
+ * @example
+ * ```ts
+ * people.eachBy('age', { beginKey: 18, endKey: 65, direction: 'prev' }).subscribe(console.log);
+ * ```
+ */
 export interface EachOptions<Key = IDBValidKey> {
   /** The lowest key, included. */
   readonly beginKey?: Key;
@@ -56,7 +98,15 @@ export interface EachOptions<Key = IDBValidKey> {
   readonly direction?: IDBCursorDirection;
 }
 
-/** Fields to set on a row, or a function from the row to the new row. */
+/**
+ * Fields to set on a row, or a function from the row to the new row.
+ *
+ * @example
+ * ```ts
+ * const birthday: RowChanges<Person> = (person) => ({ ...person, age: person.age + 1 });
+ * people.update(ada.id, birthday).subscribe();
+ * ```
+ */
 export type RowChanges<Row> =
   | Partial<Row>
   // As a method, it lets a store of `Person` rows pass for a store of unknown ones.

@@ -1,6 +1,14 @@
 import { Rules } from './store-rules';
 
-/** The IndexedDB implementation that the library runs on. */
+/**
+ * The IndexedDB implementation that the library runs on.
+ *
+ * @example
+ * ```ts
+ * const backend: IndexedDBBackend = { indexedDB, IDBKeyRange };
+ * openDatabase(appDatabase, { backend });
+ * ```
+ */
 export interface IndexedDBBackend {
   /** Opens and deletes databases. */
   readonly indexedDB: IDBFactory;

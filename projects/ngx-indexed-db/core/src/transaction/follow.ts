@@ -1,6 +1,13 @@
 import { defer, from, isObservable, mergeMap, Observable, of } from 'rxjs';
 
-/** What a transaction emits for a callback that returns `Result`. */
+/**
+ * What a transaction emits for a callback that returns `Result`.
+ *
+ * @example
+ * ```ts
+ * const count: Emitted<Promise<number>> = 3;
+ * ```
+ */
 export type Emitted<Result> =
   Result extends Observable<infer Value>
     ? Value

@@ -1,7 +1,14 @@
 import { Steps } from './steps';
 import type { StoreContext } from './store-context';
 
-/** Who asked for a write: the application or one of its hooks, an import, or sync. */
+/**
+ * Who asked for a write: the application or one of its hooks, an import, or sync.
+ *
+ * @example
+ * ```ts
+ * const cameFromOutside = (source: WriteSource) => source !== 'app';
+ * ```
+ */
 export type WriteSource = 'app' | 'import' | 'sync';
 
 /** A value to write, with its key if the store has no key path. */

@@ -2,7 +2,14 @@ import { toBase64 } from '../format/json-value';
 import { badUse, LoginError, SyncError } from '../sync-error';
 import { SyncRequest } from './sync-backend';
 
-/** The options of {@link couchDB}. */
+/**
+ * The options of {@link couchDB}.
+ *
+ * @example
+ * ```ts
+ * couchDB({ url: 'https://couch.example.com/people', credentials: 'include' });
+ * ```
+ */
 export interface CouchDBOptions {
   /** The URL of one database, such as `https://couch.example.com/todos`. It must exist. */
   readonly url: string;

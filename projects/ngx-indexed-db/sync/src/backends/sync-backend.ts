@@ -1,4 +1,15 @@
-/** One document as the server holds it. */
+/**
+ * One document as the server holds it.
+ *
+ * @example
+ * ```ts
+ * const toRecord = ({ id, doc }: SyncWrite, seq: number): SyncRecord => ({
+ *   id,
+ *   version: `${seq}`,
+ *   doc,
+ * });
+ * ```
+ */
 export interface SyncRecord {
   /** The id that it was pushed under. */
   readonly id: string;
@@ -10,7 +21,14 @@ export interface SyncRecord {
   readonly siblings?: readonly Pick<SyncRecord, 'version' | 'doc'>[];
 }
 
-/** The documents that changed after a checkpoint. */
+/**
+ * The documents that changed after a checkpoint.
+ *
+ * @example
+ * ```ts
+ * const nothingNew: SyncPage = { records: [], checkpoint: '42', more: false };
+ * ```
+ */
 export interface SyncPage {
   /** Each document as it is now. It does no harm if one comes twice. */
   readonly records: readonly SyncRecord[];
@@ -22,7 +40,15 @@ export interface SyncPage {
   readonly epoch?: string;
 }
 
-/** One document to store, if the server still has the version that the device knows. */
+/**
+ * One document to store, if the server still has the version that the device knows.
+ *
+ * @example
+ * ```ts
+ * const clashes = (write: SyncWrite, stored?: SyncRecord) =>
+ *   !!stored && stored.version !== write.baseVersion;
+ * ```
+ */
 export interface SyncWrite {
   /** Names the store and the key. Case matters in it. */
   readonly id: string;
@@ -35,13 +61,29 @@ export interface SyncWrite {
 /**
  * What became of one write. It is a `conflict` if the server has another version than `baseVersion`, and
  * `rejected` if the server will never take this document.
+ *
+ * @example
+ * ```ts
+ * const tooLarge = ({ id }: SyncWrite): SyncResult => ({
+ *   id,
+ *   status: 'rejected',
+ *   reason: 'Over 1 MB',
+ * });
+ * ```
  */
 export type SyncResult =
   | { readonly id: string; readonly status: 'stored'; readonly version: string }
   | { readonly id: string; readonly status: 'conflict' }
   | { readonly id: string; readonly status: 'rejected'; readonly reason: string };
 
-/** What comes with each call of a backend. */
+/**
+ * What comes with each call of a backend.
+ *
+ * @example
+ * ```ts
+ * const getChanges = ({ signal }: SyncRequest) => fetch('/api/changes', { signal });
+ * ```
+ */
 export interface SyncRequest {
   /** Aborts when the answer is no longer wanted. Pass it to `fetch`, after you have got the login. */
   readonly signal: AbortSignal;

@@ -7,7 +7,16 @@ import { callFor } from './declaration';
 import { derivedFeature } from './derived-feature';
 import { COMPUTED } from './key-code';
 
-/** The options of {@link computedIndex}. */
+/**
+ * The options of {@link computedIndex}.
+ *
+ * @example
+ * ```ts
+ * appDatabase.with(
+ *   computedIndex(3, 'people', 'name', (person) => foldText(person.name), { unique: true }),
+ * );
+ * ```
+ */
 export interface ComputedIndexOptions {
   /** Whether two rows with the same key are a `constraint` error. Default: no. */
   readonly unique?: boolean;
@@ -29,7 +38,11 @@ type KeyOf<Indexes, Name extends keyof Indexes> = string extends keyof Indexes
  *
  * @example
  * ```ts
- * definition.with(computedIndex(2, 'todos', 'done', (todo) => todo.done));
+ * type Todos = { key: number; value: { done: boolean }; indexes: { done: boolean } };
+ *
+ * connection<{ todos: Todos }>('todos')
+ *   .upgradeDatabase(1, (event, db) => db.createObjectStore('todos', { autoIncrement: true }))
+ *   .with(computedIndex(2, 'todos', 'done', (todo) => todo.done));
  * ```
  */
 export function computedIndex<
@@ -86,7 +99,9 @@ export function computedIndex<
  *
  * @example
  * ```ts
- * definition.with(droppedIndex(4, 'todos', 'done'));
+ * appDatabase
+ *   .with(searchIndex(3, 'people', 'words', (person) => person.name))
+ *   .with(droppedIndex(4, 'people', 'words'));
  * ```
  */
 export function droppedIndex<

@@ -24,7 +24,7 @@ const MAX_PREFIXES = 8;
  *
  * @example
  * ```ts
- * definition.with(searchIndex(3, 'todos', 'text', (todo) => [todo.title, todo.notes]));
+ * appDatabase.with(searchIndex(3, 'people', 'words', (person) => [person.name, person.city]));
  * ```
  */
 export function searchIndex<
