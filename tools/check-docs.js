@@ -2,22 +2,24 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { entryPoints } from './entry-points.js';
-import { examplesOf, manualPages, stagesOf } from './manual.js';
+import { commentExamples, examplesOf, manualPages, stagesOf } from './manual.js';
 import { runBin } from './run.js';
 import { writeFiles } from './write-files.js';
 
 /** What an example that is not a whole file may use without importing it, besides the package. */
 const IMPORTS = {
-  '@angular/core': 'afterNextRender ApplicationConfig Component computed inject Injectable signal',
+  '@angular/core':
+    'afterNextRender ApplicationConfig Component computed inject Injectable NgModule signal',
   '@angular/core/testing': 'TestBed',
   rxjs: 'catchError concatMap defer firstValueFrom forkJoin map of throwError toArray',
-  './app-database': 'appDatabase AppSchema Person',
+  './app-database': 'appDatabase AppSchema Note Person',
 };
 
 /** What it may use without declaring it. */
 const CONTEXT = `
 type Schema = import('./app-database').AppSchema;
 declare const ada: Schema['people']['value'];
+declare const auth: { token(): Promise<string> };
 declare const controller: import('ngx-indexed-db/testing').IndexedDBTestingController;
 declare const db: import('ngx-indexed-db').IndexedDBService<Schema>;
 declare const file: File;
@@ -64,6 +66,9 @@ for (const page of manualPages().filter((each) => !each.startsWith('docs/referen
     for (const [path, code] of [added, ...stage])
       files.set(`${basename(page)}-stage-${i + 1}/${path}`, code);
   });
+}
+for (const { code, line, source } of commentExamples()) {
+  files.set(`${source.replaceAll('/', '-')}-${line}.ts`, withImports(code));
 }
 
 const folder = '.reports/doc-examples';

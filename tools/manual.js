@@ -18,11 +18,32 @@ export function manualPages() {
  * @returns {{ code: string, line: number, file: string | undefined }[]}
  */
 export function examplesOf(page) {
-  const text = readFileSync(join(ROOT, page), 'utf8');
+  return codeBlocks(readFileSync(join(ROOT, page), 'utf8')).map(({ code, line }) => ({
+    code,
+    line,
+    file: /^\/\/ ([\w./-]+\.ts)\n/.exec(code)?.[1],
+  }));
+}
+
+/**
+ * The examples in the library's doc comments.
+ * @returns {{ code: string, line: number, source: string }[]}
+ */
+export function commentExamples() {
+  const library = join(ROOT, 'projects/ngx-indexed-db');
+  return readdirSync(library, { recursive: true, encoding: 'utf8' })
+    .filter((source) => source.endsWith('.ts'))
+    .flatMap((source) => {
+      const text = readFileSync(join(library, source), 'utf8').replace(/^ *\* ?/gm, '');
+      return codeBlocks(text).map((block) => ({ ...block, source }));
+    });
+}
+
+/** @param {string} text */
+function codeBlocks(text) {
   return [...text.matchAll(/^```ts\n([^]*?)^```/gm)].map(({ 1: code, index }) => ({
     code,
     line: text.slice(0, index).split('\n').length,
-    file: /^\/\/ ([\w./-]+\.ts)\n/.exec(code)?.[1],
   }));
 }
 
