@@ -23,7 +23,13 @@ function open(definition = standard(), options: core.OpenDatabaseOptions = {}) {
 describe('openDatabase', () => {
   it('has only values that the main entry point has too, but for the internal ones', () => {
     expect(Object.keys(core).filter((name) => core[name] !== main[name])).toEqual(
-      jasmine.arrayWithExactContents(['InternalDatabase', 'keyAt', 'outboxFeature', 'outboxesOf']),
+      jasmine.arrayWithExactContents([
+        'InternalDatabase',
+        'globalBackend',
+        'keyAt',
+        'outboxFeature',
+        'outboxesOf',
+      ]),
     );
   });
 
