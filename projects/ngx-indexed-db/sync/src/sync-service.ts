@@ -122,8 +122,9 @@ export class SyncService implements Sync {
           await work();
           // Live queries follow a commit a little later, and a caller may decide by what the signals say now.
           this.#refresh();
-          if (replica && replica === this.#replica)
+          if (replica && replica === this.#replica) {
             this.#show(replica, await firstValueFrom(watchLists(replica)));
+          }
           host.inside(() => {
             subscriber.next(undefined);
             subscriber.complete();
@@ -171,8 +172,9 @@ export class SyncService implements Sync {
   }
 
   #show(replica: Replica, lists: Lists): void {
-    if (replica === this.#replica)
+    if (replica === this.#replica) {
       this.#lastLists.set([replica.engine.environment.database, lists]);
+    }
   }
 }
 
