@@ -16,6 +16,8 @@ export async function bulkDocs(body, upstream, { validate, maxDocument }) {
   if (docs.some((doc) => doc._rev === null)) {
     return [400, { error: 'bad_request', reason: 'Invalid rev format' }];
   }
+  // Revisions that come by replication meet no conflict.
+  if (JSON.parse(body).new_edits === false) return upstream('_bulk_docs', { method: 'POST', body });
   const post = (path, json) => upstream(path, { method: 'POST', body: JSON.stringify(json) });
   const ids = docs.map((doc) => doc._id);
   const [status, stored] = await post('_all_docs', { keys: ids });
