@@ -127,15 +127,16 @@ for (const [name, stop] of Object.entries(STOPS)) {
   });
 }
 
+// In a profile without a disk, Chromium goes on counting a rolled-back write, and refuses the small one too.
 test('a full disk stops a pull, which skips nothing once there is room', async ({
-  context,
+  chrome,
   couch,
   site,
 }) => {
   const rows = todos(30).map((row) => ({ ...row, noise: randomBytes(75_000).toString('base64') }));
   await couch.write(rows.map(documentOf));
-  const page = await openTab(context, site);
-  const devtools = await context.newCDPSession(page);
+  const page = await openTab(chrome, site);
+  const devtools = await page.createCDPSession();
   await devtools.send('Storage.overrideQuotaForOrigin', { origin: site.url, quotaSize: 1e6 });
   const a = await Device.start(page, couch.backend);
   await a.shows({ status: 'failed', code: 'quota', rejected: [] });
