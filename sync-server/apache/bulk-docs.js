@@ -11,13 +11,13 @@ const CONFLICT = { error: 'conflict', reason: 'Document update conflict.' };
  * @returns {Promise<import('../listen.js').Reply>}
  */
 export async function bulkDocs(body, upstream, { validate, maxDocument }) {
-  const docs = parse(body);
+  const { docs, new_edits } = parse(body) ?? {};
   if (!docs) return [400, { error: 'bad_request', reason: 'invalid UTF-8 JSON' }];
   if (docs.some((doc) => doc._rev === null)) {
     return [400, { error: 'bad_request', reason: 'Invalid rev format' }];
   }
   // Revisions that come by replication meet no conflict.
-  if (JSON.parse(body).new_edits === false) return upstream('_bulk_docs', { method: 'POST', body });
+  if (new_edits === false) return upstream('_bulk_docs', { method: 'POST', body });
   const post = (path, json) => upstream(path, { method: 'POST', body: JSON.stringify(json) });
   const ids = docs.map((doc) => doc._id);
   const [status, stored] = await post('_all_docs', { keys: ids });
@@ -45,13 +45,13 @@ export async function bulkDocs(body, upstream, { validate, maxDocument }) {
 
 /**
  * @param {string} body
- * @returns {any[] | undefined} the documents with their numbers as CouchDB keeps them
+ * @returns {{ docs: any[], new_edits?: boolean } | undefined} the request, with its numbers as CouchDB keeps them
  */
 function parse(body) {
   let valid = true;
-  const { docs } = JSON.parse(body, (name, value) => {
+  const request = JSON.parse(body, (name, value) => {
     valid &&= name.isWellFormed() && (typeof value !== 'string' || value.isWellFormed());
     return typeof value === 'number' && Math.abs(value) < 1e-300 ? 0 : value;
   });
-  return valid ? docs : undefined;
+  return valid ? request : undefined;
 }
