@@ -168,8 +168,8 @@ test.describe('after the server is restored from its files,', () => {
     ];
     await a.put([{ id: 0, done: true }, { id: 2 }]);
     await rounds(a, a);
-    await couch.drop();
-    await couch.create();
+    // In express-pouchdb, a request that the device has given up can bring a deleted database back.
+    await expect(() => couch.drop().then(couch.create)).toPass();
     await couch.write(files, AS_THEY_ARE);
     await couch.call('PUT', '_local/ngx-indexed-db', { epoch });
     await couch.write([documentOf({ id: 9 })]);
