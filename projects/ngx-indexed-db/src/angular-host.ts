@@ -10,7 +10,7 @@ export function angularHost(onError: ((error: unknown) => void) | undefined): Ho
   const injector = inject(Injector);
   let handler: ErrorHandler | undefined;
   let busy = 0;
-  let endTask: () => void;
+  let endTask: (() => void) | undefined;
 
   // Not at construction, as an ErrorHandler may itself inject the database; and not only at the
   // failure, as the injector may be destroyed by then.
@@ -26,17 +26,22 @@ export function angularHost(onError: ((error: unknown) => void) | undefined): Ho
       untracked(work);
     });
   };
+  const endIfIdle = (): void => {
+    if (busy) return;
+    const end = endTask;
+    endTask = undefined;
+    end?.();
+  };
 
   return {
     outside: (work) => zone.runOutsideAngular(() => untracked(work)),
     inside,
     busy() {
-      if (!busy++) {
-        if (!onError) findHandler();
-        endTask = tasks.add();
-      }
+      if (!busy++ && !onError) findHandler();
+      endTask ??= tasks.add();
       return () => {
-        if (!--busy) endTask();
+        // The end of a task schedules a change detection, so a call that follows an `await` takes it over.
+        if (!--busy) zone.runOutsideAngular(() => queueMicrotask(endIfIdle));
       };
     },
     report(error) {

@@ -7,6 +7,7 @@ import {
   ErrorHandler,
   inject,
   NgZone,
+  PendingTasks,
   PLATFORM_ID,
   signal,
 } from '@angular/core';
@@ -19,7 +20,7 @@ import {
   liveResource,
   provideIndexedDB,
 } from 'ngx-indexed-db';
-import { defer, switchMap, timer } from 'rxjs';
+import { defer, lastValueFrom, switchMap, timer } from 'rxjs';
 import {
   all,
   codeOf,
@@ -108,6 +109,14 @@ describe('the service', () => {
     const live = record(db.store('rows').watchCount());
     await stable();
     expect(live.values).toEqual([1]);
+  });
+
+  it('is one pending task for a chain of awaited calls', async () => {
+    const store = setup().store('rows');
+    const added = spyOn(TestBed.inject(PendingTasks), 'add').and.callThrough();
+    for (const id of range(5)) await lastValueFrom(store.insert({ id }));
+    await stable();
+    expect(added).toHaveBeenCalledTimes(1);
   });
 
   it('lets writes end when its injector is destroyed, then closes', async () => {
