@@ -144,13 +144,14 @@ export class Transaction implements TaskQueue {
   /** Ends a transaction that nobody listens to any more. */
   stop(): void {
     this.teardown.unsubscribe();
-    this.#interrupt(standardError('aborted'));
+    if (this.#unfinished) this.#failWith(standardError('aborted'));
   }
 
   /** A frozen page hears no event, so whatever still needs one would hold up every other tab. */
   freeze(): void {
+    if (!this.#unfinished) return;
     const message = 'The page was frozen, so its transaction was rolled back. Try again.';
-    this.#interrupt(asTransient(this.locate(new IndexedDBError('aborted', message))));
+    this.#failWith(asTransient(this.locate(new IndexedDBError('aborted', message))));
   }
 
   /** The browser has closed the connection. It may then send neither `complete` nor `abort`. */
@@ -182,8 +183,9 @@ export class Transaction implements TaskQueue {
     }
   }
 
-  #interrupt(error: unknown): void {
-    if (this.#held || this.#running.size || this.exposed) this.#failWith(error);
+  /** Whether it still needs an event in order to go on. */
+  get #unfinished(): boolean {
+    return this.#held || this.#running.size > 0 || this.exposed;
   }
 
   #failWith(error: unknown, task?: Task): void {
@@ -235,12 +237,13 @@ export class Transaction implements TaskQueue {
     event.preventDefault();
     // Chromium refuses an oversized write with an event from within the call.
     if (this.#stepping) return this.#failWith(error, this.#stepping);
-    // Requests finish in order, so this one belongs to the first task that has not had all answers.
+    // Requests finish in order, so one that no task waits for belongs to the first that has not had all answers.
     const refused = this.#early?.refusals;
-    const [, task] =
+    const task =
+      this.#running.get(request) ??
       [...this.#running].find(
         ([last]) => !refused || last.readyState === 'pending' || last.error === error,
-      ) ?? [];
+      )?.[1];
     if (task && refused?.has(task)) return;
     let cause: unknown = error;
     try {
