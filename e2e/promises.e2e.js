@@ -244,10 +244,10 @@ for (const name of ['chrome', 'firefox']) {
     if (name === 'firefox') {
       test('rows that are too large for one answer are read all the same', async () => {
         const lengths = await page.evaluate(async () => {
-          const text = 'x'.repeat(50_000);
-          await run(
-            rows.insert(Array.from({ length: 6000 }, (_, id) => ({ id, name: id % 2, text }))),
-          );
+          // They lie behind the first batch, where a scan has begun to ask ahead.
+          const large = 'x'.repeat(1_200_000);
+          const rowOf = (id) => ({ id, name: id % 2, text: id >= 1000 && id < 1250 ? large : '' });
+          await run(rows.insert(Array.from({ length: 6000 }, (_, id) => rowOf(id))));
           const queries = [
             rows.query(),
             rows.query().$index('name').$in([0, 1]).$desc(),

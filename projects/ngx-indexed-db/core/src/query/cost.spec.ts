@@ -102,6 +102,28 @@ describe(`among ${ROWS} rows`, () => {
     expect([seen.rows, seen.largest]).toEqual([ROWS, 250]);
   });
 
+  it('a scan of all rows asks for one piece ahead, and reads each row once', async () => {
+    for (const [wanted, expected] of [
+      [query, range(ROWS)],
+      [query.$desc().$filter((row) => row.id < 1500), range(1500).reverse()],
+      // These end on the border of a piece, and one row behind it.
+      [query.$lt(1500), range(1500)],
+      [query.$lte(1500), range(1501)],
+      [query.$gt(100).$offset(1890), range(9, 1991)],
+    ]) {
+      expect(ids(await run(store.getAll(wanted)))).toEqual(expected);
+    }
+
+    const seen = spyOnRequests();
+    const piecesAskedAt: number[] = [];
+    const watching = query.$filter(({ id }) => {
+      piecesAskedAt[id] = seen.methods.filter((method) => method === 'getAll').length;
+    });
+    const { rowsRead } = await run<any>(store.explain(watching));
+    expect([1000, 1250, 1500, 1750].map((id) => piecesAskedAt[id])).toEqual([6, 7, 8, 8]);
+    expect([rowsRead, seen.rows, seen.largest]).toEqual([ROWS, ROWS, 250]);
+  });
+
   it('a stream that writes gives the rows that matched when it began', async () => {
     let id = ROWS;
     const growing = db.openStore('rows', (s) =>

@@ -123,7 +123,11 @@ export class Matches {
     // One request is fastest for rows that are all kept, but a test must not hold the whole store.
     const most = tested || (values && this.#mode === 'stream') ? batchSize : Infinity;
     const count = Math.min(most, this.exact || planned ? wanted : this.#grown(wanted));
-    const entries = yield* this.scanner.next(count, values, this.exact && count === wanted);
+    // Only a stream that is not sorted lets other operations in between its batches.
+    const all = wanted === Infinity && values && (this.#mode !== 'stream' || spec.sort.length > 0);
+    const entries = yield* all
+      ? this.scanner.nextOfAll(count)
+      : this.scanner.next(count, values, this.exact && count === wanted);
     this.#tally.note(tested ? 'walk and test the rows of' : 'read', [spec]);
     if (planned && !this.#walked && entries.length) {
       const sample = entries.slice(0, SAMPLE).map(({ value }) => this.#matcher.countKeys(value));

@@ -64,6 +64,15 @@ export function behind(
   ]);
 }
 
+/** Like `behind`, with `key` itself. */
+export function onwardFrom(
+  ranges: Ranges,
+  key: Key | undefined,
+  descending: boolean | undefined,
+): Range[] {
+  return intersect(ranges, [descending ? { upper: key } : { lower: key }]);
+}
+
 export function includes(ranges: Ranges, key: Key): boolean {
   const range = ranges.at(bisect(ranges, ({ upper, upperOpen }) => !fits(key, upper, upperOpen)));
   return !!range && fits(range.lower, key, range.lowerOpen);

@@ -1,13 +1,14 @@
-import { result, results, Steps, tolerant } from '../transaction/steps';
+import { awaited, result, Steps, tolerant } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { bisect } from './bisect';
 import { isOrdinary } from './index-keys';
 import { keyAt, KeyPath } from './key-path';
 import { compareKeys, Key } from './keys';
 import { Position } from './matcher';
-import { behind, includes, intersect, isOneKey, only, Range, toNativeRange } from './ranges';
+import { behind, includes, isOneKey, only, onwardFrom, Range, toNativeRange } from './ranges';
 import { SortValue } from './sorting';
 import { QuerySpec } from './spec';
+import { Sweep } from './sweep';
 import { Tally } from './tally';
 
 /** One entry of an index. A read of keys alone may leave out `key` as well as `value`. */
@@ -31,11 +32,16 @@ interface DirectedSource {
   getAllRecords(options: BatchOptions): IDBRequest<Entry[]>;
 }
 
+type Lists = IDBRequest<unknown[]>[];
+
 /** The browser takes a count as a 32-bit number. */
 const MAX_COUNT = 2 ** 32 - 1;
 
 /** Chromium and Firefox hand over rows faster in answers of this many than in one large answer. */
 const PIECE = 250;
+
+/** More answers than this are likely to be small, and cost less if only the last is listened for. */
+const FEW_ANSWERS = 100;
 
 /** Walks the key ranges of one index in batches, by the fastest means that the browser has. */
 export class Scanner {
@@ -54,6 +60,8 @@ export class Scanner {
   #tie?: Position;
   /** The most entries to ask for at once. */
   #most = Infinity;
+  #sweep?: Sweep<Entry[] | undefined>;
+  #given = 0;
 
   constructor(store: StoreContext, spec: QuerySpec, tally: Tally, after?: Position) {
     const index = spec.index === undefined ? undefined : store.index(spec.index);
@@ -77,7 +85,7 @@ export class Scanner {
   *next(count: number, values: boolean, final: boolean): Steps<Entry[]> {
     if (count > this.#most) [count, final] = [this.#most, false];
     const tie = this.#tie;
-    this.#tie = undefined;
+    this.#tie = this.#sweep = undefined;
     const batched = !tie && this.#canBatch(count, values);
     const ranges = tie
       ? [only(tie.key)]
@@ -89,14 +97,11 @@ export class Scanner {
         : this.#batch(ranges, count, values);
 
     if (!entries) {
-      // Firefox refuses an answer that is too large for one message, and does not say why.
-      this.#most = Math.min(Math.ceil(count / 8), this.#store.transaction.environment.batchSize);
+      this.#askForFewer(count);
       this.#queue(this.#spec.descending ? ranges.reverse() : ranges, undefined);
       return [];
     }
-    const codec = values && this.#store.rules?.codec;
-    if (codec) for (const { value } of entries) codec.decode(value);
-    this.#tally[values ? 'rowsRead' : 'keysRead'] += entries.length;
+    this.#receive(entries, values);
     if (entries.length < count || final) return entries;
     const { key, primaryKey } = entries[count - 1];
     const run =
@@ -109,8 +114,39 @@ export class Scanner {
       return entries;
     }
     // To read a few rows again with the next batch is cheaper than a cursor that starts behind them.
-    this.#ranges.push(...this.#from(ranges, key));
+    this.#ranges.push(...onwardFrom(ranges, key, this.#spec.descending));
     return entries.slice(0, -run);
+  }
+
+  /**
+   * Like `next`, for a reader that goes on to the last row with no write in between. Rows can then be
+   * asked for before they are wanted, which pays where their order is the store's own.
+   */
+  *nextOfAll(count: number): Steps<Entry[]> {
+    const { batchSize } = this.#store.transaction.environment;
+    const [range, other] = this.#ranges as (Range | undefined)[];
+    if (this.#indexPath !== undefined || !range || other || this.#most < Infinity) {
+      return yield* this.next(count, true, false);
+    }
+    // A small store would be slower for the cursor's round trips.
+    if (this.#given < batchSize) return yield* this.next(batchSize, true, false);
+    const size = Math.min(PIECE, batchSize);
+    const sweep = (this.#sweep ??= new Sweep(
+      range,
+      this.#source.openKeyCursor(this.#native(range), this.#direction),
+      size,
+      (piece) => this.#batch([piece], Infinity, true),
+    ));
+    const entries = yield* sweep.next();
+    if (!entries) {
+      this.#askForFewer(size);
+      return [];
+    }
+    this.#receive(entries, true);
+    this.#tally.keysRead += entries.length;
+    this.#ranges.pop();
+    if (!sweep.done) this.#queue([range], entries.at(-1) as Position);
+    return entries;
   }
 
   /** Skips up to `count` entries of the next range without reading them, and gives their number. */
@@ -133,9 +169,16 @@ export class Scanner {
     if (after && index !== undefined && !unique && includes(ranges, after.key)) this.#tie = after;
   }
 
-  /** What is left of `ranges` from a key on, that key included. */
-  #from(ranges: readonly Range[], key: Key | undefined): readonly Range[] {
-    return intersect(ranges, [this.#spec.descending ? { upper: key } : { lower: key }]);
+  #receive(entries: readonly Entry[], values: boolean): void {
+    const codec = values && this.#store.rules?.codec;
+    if (codec) for (const { value } of entries) codec.decode(value);
+    this.#tally[values ? 'rowsRead' : 'keysRead'] += entries.length;
+    this.#given += entries.length;
+  }
+
+  /** Firefox refuses an answer that is too large for one message, and does not say why. */
+  #askForFewer(count: number): void {
+    this.#most = Math.min(Math.ceil(count / 8), this.#store.transaction.environment.batchSize);
   }
 
   #canBatch(count: number, values: boolean): boolean {
@@ -170,27 +213,38 @@ export class Scanner {
       // A request cannot start in the middle of equal keys, or at one that only the browser knows.
       if (run > size / 2) size = Infinity;
       entries.push(...piece.slice(0, -run));
-      if (sure) rest = this.#from(rest, key);
+      if (sure) rest = onwardFrom(rest, key, this.#spec.descending);
     }
   }
 
-  /** Gives `undefined` if the browser refused, and a smaller batch may do. */
-  *#batch(ranges: readonly Range[], count: number, values: boolean): Steps<Entry[] | undefined> {
-    const primaryPath = this.#primaryPath;
-    const indexPath = this.#indexPath;
-    const ask = (method: keyof DirectedSource): IDBRequest<unknown[]>[] =>
+  /**
+   * Makes its requests at once. The steps give `undefined` if the browser refused, and a smaller batch
+   * may do.
+   */
+  #batch(ranges: readonly Range[], count: number, values: boolean): Steps<Entry[] | undefined> {
+    const inline = this.#primaryPath !== null;
+    const ask = (method: keyof DirectedSource): Lists =>
       ranges.map((range) => {
         const request = this.#request(method, range, count);
         return count > 1 ? tolerant(request, 'UnknownError') : request;
       });
 
     // Rows alone are the fastest to read, and they hold their own keys, with these exceptions.
-    if (values && this.#directed && (this.multiEntry || primaryPath === null)) {
-      const records = (yield* this.#gather(ask('getAllRecords'))) as Entry[] | undefined;
-      return records?.map(({ key, primaryKey, value }) => ({ key, primaryKey, value }));
+    if (values && this.#directed && (this.multiEntry || !inline)) {
+      return this.#records(ask('getAllRecords'));
     }
-    const keyRequests = values && primaryPath !== null ? [] : ask('getAllKeys');
-    const rowRequests = values ? ask('getAll') : [];
+    return this.#entries(values && inline ? [] : ask('getAllKeys'), values ? ask('getAll') : []);
+  }
+
+  *#records(requests: Lists): Steps<Entry[] | undefined> {
+    const records = (yield* this.#gather(requests)) as Entry[] | undefined;
+    return records?.map(({ key, primaryKey, value }) => ({ key, primaryKey, value }));
+  }
+
+  *#entries(keyRequests: Lists, rowRequests: Lists): Steps<Entry[] | undefined> {
+    const primaryPath = this.#primaryPath;
+    const indexPath = this.#indexPath;
+    const values = rowRequests.length > 0;
     const keys = (yield* this.#gather(keyRequests)) as Key[] | undefined;
     const rows = yield* this.#gather(rowRequests);
     if (!keys || !rows) return undefined;
@@ -213,8 +267,11 @@ export class Scanner {
     ) as IDBRequest<unknown[]>;
   }
 
-  *#gather(requests: IDBRequest<unknown[]>[]): Steps<unknown[] | undefined> {
-    const lists = yield* results(requests);
+  *#gather(requests: Lists): Steps<unknown[] | undefined> {
+    const lists: unknown[][] = [];
+    // A few are taken one by one, so that the page unpacks an answer while the browser works on the next.
+    if (requests.length > FEW_ANSWERS) yield* awaited(requests.at(-1)!);
+    for (const request of requests) lists.push(yield* awaited(request));
     if (requests.some((request) => request.error)) return undefined;
     if (this.#spec.descending && !this.#directed) for (const list of lists) list.reverse();
     return lists.length === 1 ? lists[0] : lists.flat();

@@ -10,6 +10,12 @@ export function* result<T>(request: IDBRequest<T>): Steps<T> {
   return request.result;
 }
 
+/** Like `result`, for a request that may have been answered while another was waited for. */
+export function* awaited<T>(request: IDBRequest<T>): Steps<T> {
+  while (request.readyState === 'pending') yield request;
+  return request.result;
+}
+
 /** Requests finish in the order they were made, so one listener serves any number. */
 export function* results<T>(requests: readonly IDBRequest<T>[]): Steps<T[]> {
   const last = requests.at(-1);
