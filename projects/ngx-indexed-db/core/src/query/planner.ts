@@ -1,4 +1,4 @@
-import { Steps } from '../transaction/steps';
+import { awaited, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { Probe } from './probe';
 import { isOneKey } from './ranges';
@@ -51,6 +51,9 @@ const TRIES = 4;
 
 /** The share of the walk ahead up to which a condition is worth looking for, as finding it costs too. */
 const WORTHWHILE = 0.7;
+
+/** A round trip takes about as long as this many rows in a batch. */
+const TRIP_ROWS = 32;
 
 /** The rows that are read to see whether walking will do, and the first step of a probe. */
 export const SAMPLE = 8;
@@ -106,8 +109,8 @@ export class Planner {
         : this.#startFrom(this.#conditions, Number.MAX_VALUE, wanted);
     }
 
-    // The rows still to walk. One match more keeps the guess finite where none has been found.
-    const ahead = Math.ceil(walked ? (wanted * (walked + 1)) / (found + 1) : wanted);
+    // The rows still to walk. Half a match more keeps the guess finite where none has been found.
+    const ahead = Math.ceil(walked ? (wanted * (walked + 1)) / (found + 0.5) : wanted);
     // The guess is trusted only until the walk has taken as long as the other plan would.
     const rows = Math.max(ahead, walked);
     // What a plan that loads only some rows could spend on its list of keys, and still be as fast.
@@ -129,7 +132,9 @@ export class Planner {
     ) {
       const probed = Math.floor(this.#reach / this.#rowCost);
       const step = Math.max(2 * walked, 8 * found, probed, Math.min(SAMPLE, batchSize));
-      return { kind: 'walk', rows: Math.min(ahead, step) };
+      // A batch that falls just short costs another round trip.
+      const margin = Math.min(walked >> 2, TRIP_ROWS);
+      return { kind: 'walk', rows: Math.min(ahead + margin, step) };
     }
     const { from, size } = this.#cover();
     const ownSize = this.#size(spec);
@@ -227,9 +232,7 @@ export class Planner {
       const requests = [...probes.values()].flatMap((probe) => probe.advance(step));
       if (!requests.length) return;
       // Cursors may answer from a cache, and so out of turn.
-      for (const request of requests.reverse()) {
-        while (request.readyState === 'pending') yield request;
-      }
+      for (const request of requests.reverse()) yield* awaited(request);
       this.#tally.keysRead += total(probes) - before;
       if (total(probes) > before) this.#reach += step;
     }
