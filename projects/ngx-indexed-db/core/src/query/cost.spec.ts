@@ -71,6 +71,20 @@ describe(`among ${ROWS} rows`, () => {
     expect(Math.abs(seen.rows - rowsRead)).toBeLessThan(10);
   });
 
+  it('rows that were loaded to measure a condition are not loaded again', async () => {
+    const late = (rows) =>
+      query
+        .$index('age')
+        .$limit(30)
+        .$and(query.$index('age').$gte(ROWS - rows));
+    const seen = spyOnRequests();
+    expect(ids(await run(store.getAll(late(100))))).toEqual(range(30, ROWS - 100));
+    expect(seen.methods).toEqual(['getAllKeys', 'getAll', 'getAll']);
+
+    expect(ids(await run(store.getAll(late(400))))).toEqual(range(30, ROWS - 400));
+    expect((await run<any>(store.explain(late(400)))).rowsRead).toBeLessThan(450);
+  });
+
   it('in the order of the primary key, a limited query sorts keys and loads few rows', async () => {
     const late = query.$limit(5).$and(query.$index('age').$gte(1600));
     for (const [other, first] of [

@@ -3,10 +3,10 @@ import { StoreContext } from '../transaction/store-context';
 import { keyId, KeyId } from './key-text';
 import { compareKeys, Key } from './keys';
 import { Matcher, Position } from './matcher';
-import { Plan, Planner, SAMPLE } from './planner';
+import { Plan, Planner } from './planner';
 import { includes, isOneKey } from './ranges';
 import { Entry, Scanner } from './scanner';
-import { Condition, conditionsIn, EVERYTHING } from './spec';
+import { Condition, conditionsIn } from './spec';
 import { Tally } from './tally';
 
 /**
@@ -21,6 +21,9 @@ export interface ReadOptions {
   /** The kind of plan to use, in place of the planner's choice. */
   readonly plan?: Plan['kind'];
 }
+
+/** How many rows are looked at to learn how many index keys a row has. */
+const SAMPLE = 8;
 
 /** Runs plans: gives each row that matches a query once, a batch at a time. */
 export class Matches {
@@ -105,7 +108,7 @@ export class Matches {
     const plan = this.#plan;
     const tested = this.#matcher.spec.filters.length > 0 || this.#repeats || !!this.#planner;
     let entries = yield* plan.kind === 'narrow'
-      ? this.#narrow(plan.from)
+      ? this.#narrow(plan)
       : plan.kind === 'intersect' || (skip && !tested) || this.#candidates.length
         ? this.#walkKeys(wanted, skip)
         : this.#walk(plan.rows ?? wanted, tested, !!plan.rows);
@@ -142,15 +145,17 @@ export class Matches {
       : fresh;
   }
 
-  *#narrow(from: readonly Condition[]): Steps<Entry[]> {
+  *#narrow({ from, begun }: Plan & { kind: 'narrow' }): Steps<Entry[]> {
     const store = this.#store;
     const { batchSize } = store.transaction.environment;
+    const loaded = !this.#scanners && begun?.entries;
     if (!this.#scanners) this.#tally.note('read and test the rows of', from);
     const scanners = (this.#scanners ??= from.map(
-      ({ index, ranges }) => new Scanner(store, { ...EVERYTHING, index, ranges }, this.#tally),
+      (condition) => begun?.scanner ?? Scanner.of(store, condition, this.#tally),
     ));
     const scanner = scanners.at(-1);
-    const entries = scanner && !scanner.done ? yield* scanner.next(batchSize, true, false) : [];
+    const entries =
+      loaded || (scanner && !scanner.done ? yield* scanner.next(batchSize, true, false) : []);
     if (scanner?.done) scanners.pop();
     this.ordered = false;
     this.#candidates = [];
@@ -209,8 +214,7 @@ export class Matches {
   *#list(wanted: readonly Condition[]): Steps<void> {
     const conditions = wanted.filter((each) => !this.#lists.has(each));
     for (const condition of conditions) {
-      const { index, ranges } = condition;
-      const scanner = new Scanner(this.#store, { ...EVERYTHING, index, ranges }, this.#tally);
+      const scanner = Scanner.of(this.#store, condition, this.#tally);
       const list = new Map<KeyId, Key>();
       while (!scanner.done) {
         const entries = yield* scanner.next(Infinity, false, false);

@@ -1,6 +1,6 @@
 import { awaited, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
-import { Probe } from './probe';
+import { Begun, Probe } from './probe';
 import { isOneKey } from './ranges';
 import { Condition, conditionsIn, QuerySpec, restricts } from './spec';
 import { Tally } from './tally';
@@ -10,7 +10,7 @@ export type Plan =
   /** Read rows in the query's order and test them. After `rows` of them, the planner is asked again. */
   | { readonly kind: 'walk'; readonly rows?: number }
   /** Read the rows of `from`, which hold every match, then test and sort them. */
-  | { readonly kind: 'narrow'; readonly from: readonly Condition[] }
+  | { readonly kind: 'narrow'; readonly from: readonly Condition[]; readonly begun?: Begun }
   /** List the keys of `listed`, and load only rows that those allow. `from` is a part of them. */
   | {
       readonly kind: 'intersect';
@@ -55,9 +55,12 @@ const WORTHWHILE = 0.7;
 /** A round trip takes about as long as this many rows in a batch. */
 const TRIP_ROWS = 32;
 
-/** The rows that are read to see whether walking will do, and the first step of a probe. */
-export const SAMPLE = 8;
+/** The most rows that are read to see whether walking will do, and the first step of a probe. */
+const FIRST_WALK = 40;
 const FIRST_STEP = 64;
+
+/** After a first walk with no match, this many times its rows are loaded from the condition. */
+const TRIAL = 7;
 
 /** A read of keys stays off the rows, which may be large, if lists this long are enough for that. */
 const SHORT_LIST = 4096;
@@ -121,6 +124,7 @@ export class Planner {
     const worthwhile = Math.min(useful, walked * this.#rowCost) * (found ? 1 : 4);
     const smallest = (): number => Math.min(this.#cover().size, this.#size(spec));
     const reach = !walked && wanted > batchSize ? ahead : Math.max(worthwhile, 1);
+    if (!found && smallest() === Infinity) yield* this.#tryLoading(TRIAL * walked, wanted);
     yield* this.#probe(reach, () => smallest() < Infinity);
 
     // A condition that ends within the first probe is read in one round trip, which no walk can beat.
@@ -131,9 +135,9 @@ export class Planner {
       Math.max(rows, spare / KEY_COST) < this.#cover().size
     ) {
       const probed = Math.floor(this.#reach / this.#rowCost);
-      const step = Math.max(2 * walked, 8 * found, probed, Math.min(SAMPLE, batchSize));
+      const step = Math.max(2 * walked, 8 * found, probed, Math.min(FIRST_WALK, batchSize));
       // A batch that falls just short costs another round trip.
-      const margin = Math.min(walked >> 2, TRIP_ROWS);
+      const margin = Math.min(Math.max(walked, wanted) >> 2, TRIP_ROWS);
       return { kind: 'walk', rows: Math.min(ahead + margin, step) };
     }
     const { from, size } = this.#cover();
@@ -201,7 +205,18 @@ export class Planner {
       size * KEY_COST + this.#lookups(wanted) * this.#lookupCost < size * this.#rowCost;
     return byKeys || this.#spec.unique || size > this.#demand.sortable
       ? { kind: 'intersect', listed: from, from, tentative: byKeys && !this.#spec.unique }
-      : { kind: 'narrow', from };
+      : { kind: 'narrow', from, begun: this.#probes?.get(from[0])?.begun };
+  }
+
+  /**
+   * Where the only condition is likely to be narrow, loading its first rows measures it too. That
+   * saves a probe's round trips, which count for much in so short a read.
+   */
+  *#tryLoading(rows: number, wanted: number): Steps<void> {
+    const probe = this.#probes?.get(this.#conditions[0]);
+    if (!probe || probe.begun || !this.#sole || this.#keysOnly || rows <= this.#reach) return;
+    if (this.#startFrom(this.#conditions, rows, wanted).kind !== 'narrow') return;
+    this.#reach = Math.max(this.#reach, yield* probe.load(rows, this.#tally));
   }
 
   /** Whether listing the keys of every condition is about as cheap as loading `rows`. */

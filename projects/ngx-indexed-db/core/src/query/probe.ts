@@ -1,29 +1,41 @@
+import { Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { Range, toNativeRange } from './ranges';
+import { Entry, Scanner } from './scanner';
 import { Condition } from './spec';
+import { Tally } from './tally';
 
 /** Opening a cursor costs about as much as skipping this many entries. */
 const OPENING_COST = 16;
 
 type CursorRequest = IDBRequest<IDBCursor | null>;
 
+/** The first rows of a condition, and the scanner that gives the rest. */
+export interface Begun {
+  readonly entries: Entry[];
+  readonly scanner: Scanner;
+}
+
 /**
  * Finds out how many entries a condition has, a bounded step at a time. `count()` would go through
  * them all; a cursor that skips ahead loads nothing and can stop.
  */
 export class Probe {
+  begun?: Begun;
   #skipped = 0;
   readonly #store: StoreContext;
+  readonly #condition: Condition;
   readonly #source: IDBObjectStore | IDBIndex;
   readonly #unopened: Range[];
   #cursors: CursorRequest[] = [];
   #glance?: IDBRequest<IDBValidKey[]>;
   #glanceLimit = 0;
 
-  constructor(store: StoreContext, { index, ranges }: Condition) {
+  constructor(store: StoreContext, condition: Condition) {
     this.#store = store;
-    this.#source = store.readable(index);
-    this.#unopened = [...ranges];
+    this.#condition = condition;
+    this.#source = store.readable(condition.index);
+    this.#unopened = [...condition.ranges];
   }
 
   /** How many entries it has been through. A cursor's last step counts in full. */
@@ -33,11 +45,19 @@ export class Probe {
 
   /** About how many entries there are, or `Infinity` before their end has been seen. */
   get size(): number {
+    if (this.begun?.scanner.done) return this.begun.entries.length;
     const glanced = this.#glance?.result.length ?? Infinity;
     if (glanced < this.#glanceLimit) return glanced;
     return this.#unopened.length || this.#cursors.some((request) => request.result)
       ? Infinity
       : this.#skipped;
+  }
+
+  /** Loads up to `rows` from the start, keeps them for a plan that reads on, and gives their number. */
+  *load(rows: number, tally: Tally): Steps<number> {
+    const scanner = Scanner.of(this.#store, this.#condition, tally);
+    this.begun = { scanner, entries: yield* scanner.next(rows, true, false) };
+    return this.begun.entries.length;
   }
 
   /** Goes about `entries` further, and gives the requests to wait for before anything is asked. */
@@ -55,7 +75,9 @@ export class Probe {
       ];
     }
     const open = this.#cursors.filter((request) => request.result);
-    const step = Math.ceil(entries / open.length);
+    // Cursors start at the beginning, so their first step also passes the rows that were loaded.
+    const known = this.#skipped ? 0 : (this.begun?.entries.length ?? 0);
+    const step = Math.ceil((known + entries) / open.length);
     for (const request of open) {
       request.result!.advance(step);
       this.#skipped += step;

@@ -7,7 +7,7 @@ import { compareKeys, Key } from './keys';
 import { Position } from './matcher';
 import { behind, includes, isOneKey, only, onwardFrom, Range, toNativeRange } from './ranges';
 import { SortValue } from './sorting';
-import { QuerySpec } from './spec';
+import { Condition, EVERYTHING, QuerySpec } from './spec';
 import { Sweep } from './sweep';
 import { Tally } from './tally';
 
@@ -75,6 +75,11 @@ export class Scanner {
     this.#direction = `${spec.descending ? 'prev' : 'next'}${index && spec.unique ? 'unique' : ''}`;
     this.#directed = !!(this.#source as { getAllRecords?: unknown }).getAllRecords;
     this.#queue(spec.ranges, after);
+  }
+
+  /** Walks the entries of one condition, in the order of its index. */
+  static of(store: StoreContext, { index, ranges }: Condition, tally: Tally): Scanner {
+    return new Scanner(store, { ...EVERYTHING, index, ranges }, tally);
   }
 
   get done(): boolean {
