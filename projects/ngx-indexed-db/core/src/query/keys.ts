@@ -15,9 +15,14 @@ export function asKey(value: unknown, loose = false, parents?: unknown[]): Loose
   if (value === null || typeof value === 'boolean') return loose ? value : undefined;
   if (Array.isArray(value)) {
     if (parents?.includes(value)) return undefined;
-    const path = [...(parents ?? []), value];
-    const parts = Array.from(value, (part) => asKey(part, loose, path));
-    return parts.includes(undefined) ? undefined : (parts as Key[]);
+    const path = parents ? [...parents, value] : [value];
+    const parts: LooseKey[] = [];
+    for (const part of value) {
+      const key = asKey(part, loose, path);
+      if (key === undefined) return key;
+      parts.push(key);
+    }
+    return parts;
   }
   const type = typeOf(value);
   try {

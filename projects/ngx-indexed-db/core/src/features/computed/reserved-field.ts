@@ -9,8 +9,26 @@ export type Slots = Partial<Record<string, Key>>;
 
 type StoredRow = Partial<Record<typeof FIELD, Slots>>;
 
-/** Plans and live queries test rows in memory. They find the keys here, and need not compute them. */
-const detached = new WeakMap<object, Slots>();
+/** What extends this puts its private fields on the given object, where nobody else can see them. */
+const OnObject = function (target: object): object {
+  return target;
+} as unknown as new (target: object) => object;
+
+/**
+ * Plans and live queries test rows in memory. They find the keys here, and need not compute them.
+ * A `WeakMap` would do the same, and make a large read a tenth slower.
+ */
+class Detached extends OnObject {
+  #slots?: Slots;
+
+  static set(row: object, slots: Slots): void {
+    (#slots in row ? row : new Detached(row)).#slots = slots;
+  }
+
+  static get(row: object): Slots | undefined {
+    return #slots in row ? row.#slots : undefined;
+  }
+}
 
 /**
  * An index's place in the field. It has to be an identifier, for the key path. With the version in it,
@@ -34,7 +52,7 @@ export function attach(row: object, slots: Slots): void {
 
 /** What the field held when the row was read. */
 export function slotsOf(row: unknown): Slots | undefined {
-  return detached.get(row as object);
+  return Detached.get(Object(row) as object);
 }
 
 export const READING: RowCodec = {
@@ -42,7 +60,7 @@ export const READING: RowCodec = {
     const slots = (row as StoredRow | null | undefined)?.[FIELD];
     if (!slots) return;
     delete (row as StoredRow)[FIELD];
-    detached.set(row as object, slots);
+    Detached.set(row as object, slots);
   },
   keysOf({ keyPath, multiEntry }) {
     if (!isReserved(keyPath)) return undefined;
