@@ -215,6 +215,26 @@ for (const directed of [true, false]) {
       expect(await found(query)).toEqual([0, 2]);
     });
 
+    it('deletes neighbours with one request, and no row between other matches', async () => {
+      const third = query.$index('age').$eq(0);
+      const seen = spyOnRequests();
+      for (const [doomed, left, requests] of [
+        [query.$gt(0).$offset(1).$limit(3), [0, 1, 5, 6], 1],
+        [query.$desc().$lt(6).$limit(4), [0, 1, 6], 1],
+        [query.$in([1, 5]), [0, 2, 3, 4, 6], 2],
+        [third, [1, 2, 4, 5], 3],
+        [query.$and(third), [1, 2, 4, 5], 3],
+        [query.$or([third, query.$eq(1)]), [2, 4, 5], 4],
+        [query.$orderBy('age').$limit(2), [1, 2, 4, 5, 6], 2],
+      ] as const) {
+        await run(store.upsert(range(7).map((id) => ({ id, age: id % 3 }))));
+        seen.methods.length = 0;
+        expect(await run(store.deleteWhere(doomed))).toBe(7 - left.length);
+        expect(await found(query)).toEqual([...left]);
+        expect(seen.methods.filter((method) => method === 'delete').length).toBe(requests);
+      }
+    });
+
     describe('over 2,500 rows', () => {
       let seen;
       const loaded = async (call) => {

@@ -31,13 +31,11 @@ function* makeRequests(store: StoreContext, change: Write): Steps<IDBValidKey[]>
   if ('rows' in change) return yield* (store.rules?.codec?.write ?? writeRows)(store, change);
   const { native, name, transaction } = store;
   const keys = 'keys' in change ? change.keys : undefined;
-  const range = 'range' in change && change.range;
+  const { range } = change;
   const logged = transaction.log.expect(name, keys?.length ?? Infinity);
   let requests: IDBRequest[] | undefined;
   try {
-    requests = keys?.map((key) => native.delete(key)) ?? [
-      range ? native.delete(range) : native.clear(),
-    ];
+    requests = (range ? [range] : keys)?.map((key) => native.delete(key)) ?? [native.clear()];
     yield* results(requests);
   } catch (error) {
     throw requests?.some(hasFailed) ? toError(error, {}) : error;

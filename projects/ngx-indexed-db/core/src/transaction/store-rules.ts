@@ -28,10 +28,13 @@ export interface RowsWrite {
   readonly lenient?: boolean;
 }
 
-/** Every change to a store is one of these. Without a range, `clear` deletes all rows. */
+/**
+ * Every change to a store is one of these. Without a range, `clear` deletes all rows. The range of a
+ * `delete` holds its keys and no others.
+ */
 export type Write =
   | RowsWrite
-  | { readonly kind: 'delete'; readonly keys: readonly IDBValidKey[] }
+  | { readonly kind: 'delete'; readonly keys: readonly IDBValidKey[]; readonly range?: IDBKeyRange }
   | { readonly kind: 'clear'; readonly range?: IDBKeyRange };
 
 /** Keeps a field in each stored row that nobody else gets to see. */
