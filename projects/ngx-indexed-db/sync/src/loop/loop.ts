@@ -23,7 +23,7 @@ import {
 } from 'rxjs';
 import { SyncBackend } from '../backends/sync-backend';
 import { forgetServer } from '../pull/refill';
-import { hasRows } from '../replica/reads';
+import { hasRows } from '../replica/batches';
 import { Replica } from '../replica/replica';
 import { persistently, watchDevice } from '../replica/watch';
 import { SyncProgress, SyncStatus } from '../sync';

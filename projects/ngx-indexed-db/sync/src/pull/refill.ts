@@ -1,7 +1,7 @@
 import { keyValue } from 'ngx-indexed-db/core';
 import { idPrefix, parseId, Place, placeOf } from '../format/document';
 import { Books } from '../replica/books';
-import { BATCH_SIZE, findRare, keysAfter } from '../replica/reads';
+import { BATCH_SIZE, findBatch, keysAfter } from '../replica/batches';
 import { Transact } from '../replica/replica';
 import { SyncedStore } from '../replica/synced-store';
 
@@ -39,8 +39,8 @@ export async function refill(transact: Transact, store: SyncedStore): Promise<vo
 
 async function queueUnseen(books: Books, store: SyncedStore, places: Place[]): Promise<void> {
   const ids = places.map(({ id }) => id);
-  const shadows = await findRare(books.shadows, ids);
-  const rejections = await findRare(books.rejections, ids);
+  const shadows = await findBatch(books.shadows, ids);
+  const rejections = await findBatch(books.rejections, ids);
   const unseen = places.filter(
     (_, i) => shadows[i]?.generation !== books.state.generation && !rejections[i],
   );

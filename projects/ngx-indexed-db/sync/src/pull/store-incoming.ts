@@ -5,7 +5,7 @@ import { isTrusted, needsRow, Ours, reconcile, Theirs } from '../merge/reconcile
 import { Books } from '../replica/books';
 import { Changes } from '../replica/changes';
 import { Image, Rejection } from '../replica/ledgers';
-import { findRare } from '../replica/reads';
+import { findBatch } from '../replica/batches';
 import { SyncedStore } from '../replica/synced-store';
 import { Incoming } from './read-page';
 
@@ -76,7 +76,7 @@ export async function storeIncoming(
     if (entry.theirs) take(entry, entry.theirs);
     else if (!entry.seen) setAside(entry);
   }
-  changes.write();
+  await changes.write();
   await keepConflicts(books, store, losses);
   await books.writeRows(store, rows);
 }
@@ -90,9 +90,9 @@ async function lookUp(
   const ids = incoming.map(({ place }) => place.id);
   const keys = incoming.map(({ place }) => place.key);
   const [shadows, rejections, edits] = await Promise.all([
-    findRare(books.shadows, ids),
-    findRare(books.rejections, ids),
-    findRare(books.outbox(store), keys),
+    findBatch(books.shadows, ids),
+    findBatch(books.rejections, ids),
+    findBatch(books.outbox(store), keys),
   ]);
   const entries = incoming.map((each, i): Entry => {
     const [shadow, rejection] = [shadows[i], rejections[i]];

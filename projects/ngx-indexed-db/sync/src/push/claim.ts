@@ -6,7 +6,7 @@ import { covers, intended } from '../merge/reconcile';
 import { Books } from '../replica/books';
 import { Changes } from '../replica/changes';
 import { Shadow } from '../replica/ledgers';
-import { findRare } from '../replica/reads';
+import { findBatch } from '../replica/batches';
 import { SyncedStore } from '../replica/synced-store';
 import { messageOf, SyncError } from '../sync-error';
 
@@ -30,10 +30,13 @@ export async function claim(
   const { device, generation } = books.state;
   const ids = places.map(({ id }) => id);
   const [edits, images, shadows, rejections] = await Promise.all([
-    lastValueFrom(books.outbox(store).findMany(places.map(({ key }) => key))),
+    findBatch(
+      books.outbox(store),
+      places.map(({ key }) => key),
+    ),
     books.images(store, places),
-    findRare(books.shadows, ids),
-    findRare(books.rejections, ids),
+    findBatch(books.shadows, ids),
+    findBatch(books.rejections, ids),
   ]);
   // The shadows know better only if the database was put back from a copy.
   const writeNumber =
@@ -82,7 +85,7 @@ export async function claim(
 
   if (outgoing.some(({ repeated }) => !repeated)) books.save({ writeNumber });
   if (rejections.some((each) => each?.skipped)) books.save({ checkpoint: undefined });
-  changes.write();
+  await changes.write();
   return outgoing;
 }
 

@@ -2,7 +2,7 @@ import { SyncResult } from '../backends/sync-backend';
 import { placeOf, toDocument } from '../format/document';
 import { ahead, Pass } from '../loop/pass';
 import { narrowDown } from '../replica/narrow-down';
-import { BATCH_SIZE, keysAfter } from '../replica/reads';
+import { BATCH_SIZE, keysAfter } from '../replica/batches';
 import { SyncedStore } from '../replica/synced-store';
 import { SyncError } from '../sync-error';
 import { claim, Outgoing, rejectUnreadable } from './claim';

@@ -1,9 +1,9 @@
-import { lastValueFrom } from 'rxjs';
 import { SyncResult } from '../backends/sync-backend';
 import { sameImage } from '../merge/merge-rows';
 import { intended } from '../merge/reconcile';
 import { Books } from '../replica/books';
 import { Changes } from '../replica/changes';
+import { findBatch } from '../replica/batches';
 import { SyncedStore } from '../replica/synced-store';
 import { Outgoing } from './claim';
 
@@ -21,7 +21,7 @@ export async function settle(
   const images = await books.images(store, places);
   // Only where a row is missing does it matter why.
   const keys = images.every((image) => image.length) ? [] : places.map(({ key }) => key);
-  const edits = await lastValueFrom(books.outbox(store).findMany(keys));
+  const edits = await findBatch(books.outbox(store), keys);
   const changes = new Changes(books, store);
   for (const [i, [{ place, shadow }, result]] of answers.entries()) {
     const { sent, ...unsent } = shadow;
@@ -42,5 +42,5 @@ export async function settle(
     changes.rejection(place, { ...place, reason: result.reason, edit });
   }
   books.save();
-  changes.write();
+  await changes.write();
 }

@@ -2,6 +2,7 @@ import { Edit, keyValue, ObjectStore } from 'ngx-indexed-db/core';
 import { lastValueFrom } from 'rxjs';
 import { Place } from '../format/document';
 import { Conflicts, Image, Rejection, Shadow, State } from './ledgers';
+import { findBatch } from './batches';
 import { SyncedStore } from './synced-store';
 
 /** The stores of one of sync's transactions. Writes need no waiting for, as a failure ends it all. */
@@ -42,7 +43,10 @@ export class Books {
 
   async images(store: SyncedStore, places: readonly Place[]): Promise<Image[]> {
     const rows = this.rows(store);
-    const values = await lastValueFrom(rows.findMany(places.map((place) => place.key)));
+    const values = await findBatch(
+      rows,
+      places.map((place) => place.key),
+    );
     const images = values.map((value): Image => (value === undefined ? [] : [value]));
     // Without a key path, `undefined` can be a row too.
     const unclear =

@@ -1,5 +1,6 @@
 import { Edit, keyValue, ObjectStore } from 'ngx-indexed-db/core';
 import { Place } from '../format/document';
+import { deleteBatch } from './batches';
 import { Books } from './books';
 import { Rejection, Shadow } from './ledgers';
 import { SyncedStore } from './synced-store';
@@ -29,15 +30,22 @@ export class Changes {
     this.#edits.push([key, edit]);
   }
 
-  write(): void {
+  async write(): Promise<void> {
     const books = this.#books;
-    writeAll(books.shadows, this.#shadows);
-    writeAll(books.rejections, this.#rejections);
-    writeAll(books.outbox(this.#store), this.#edits);
+    // In this order, a look at the outbox does not wait behind a thousand shadows.
+    await writeAll(books.outbox(this.#store), this.#edits);
+    await writeAll(books.rejections, this.#rejections);
+    await writeAll(books.shadows, this.#shadows);
   }
 }
 
-function writeAll<Row>(store: ObjectStore<Row>, entries: readonly [IDBValidKey, Row?][]): void {
+function writeAll<Row>(
+  store: ObjectStore<Row>,
+  entries: readonly [IDBValidKey, Row?][],
+): Promise<void> {
   store.upsert(entries.flatMap(([key, row]) => (row ? [keyValue(key, row)] : [])));
-  store.deleteMany(entries.flatMap(([key, row]) => (row ? [] : [key])));
+  return deleteBatch(
+    store,
+    entries.flatMap(([key, row]) => (row ? [] : [key])),
+  );
 }
