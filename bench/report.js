@@ -62,7 +62,7 @@ export const GROUPS = {
     },
   },
   hooks: { hooks: { heading: 'Work', columns: ['ours', 'native'], ratios: AGAINST_NATIVE } },
-  tabs: { tabs: { heading: 'Work', columns: ['ours', 'Dexie'], ratios: AGAINST_DEXIE } },
+  tabs: { tabs: { heading: 'Work', columns: ['ours', 'Dexie', 'native'], ratios: AGAINST_DEXIE } },
   pages: { pages: pair('A page of 50', 'First page', 'At row 40,000') },
   scale: { scale: pair('Work', '5,000 rows', '50,000 rows') },
   computed: {

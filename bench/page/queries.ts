@@ -72,6 +72,7 @@ async function measureQueries(cities: City[], note: Note, onlyLimited?: boolean)
         ],
         native: [
           () => walk(index('name').openCursor(), 0, large),
+          () => walkInBatches(index('name'), count / cities.length, large),
           () =>
             answer<City[]>(index('population').getAll(IDBKeyRange.lowerBound(least))).then(first),
         ],
@@ -100,7 +101,7 @@ async function measureQueries(cities: City[], note: Note, onlyLimited?: boolean)
   await deleteDatabase(name);
 
   async function others(): Promise<void> {
-    for (const share of [0.01, 0.1, 0.5, 1, 2, 4, 10, 30, 100]) {
+    for (const share of [0.01, 0.1, 0.2, 0.5, 1, 2, 4, 10, 30, 100]) {
       await firstOf(`First 30 by name, where ${share}% match`, (cities.length * share) / 100);
     }
 
@@ -219,6 +220,25 @@ async function walk(
     if (test(cursor.value as City) && found.push(cursor.value as City) === SCREEN) break;
   }
   return found;
+}
+
+/** The same by name, in batches that are sized for the `share` of rows that pass. */
+async function walkInBatches(
+  index: IDBIndex,
+  share: number,
+  test: (city: City) => boolean,
+): Promise<City[]> {
+  const found = new Map<number, City>();
+  for (let from = '', least = 0; found.size < SCREEN;) {
+    const count = least + Math.min(250, Math.ceil((SCREEN - found.size + 2) / share));
+    const batch = await answer<City[]>(index.getAll(IDBKeyRange.lowerBound(from), count));
+    for (const city of batch.filter(test)) found.set(city.cityId, city);
+    if (batch.length < count) break;
+    // The next batch starts with the last name again, as more cities may have it.
+    from = batch[count - 1].name;
+    least = batch.filter((city) => city.name === from).length;
+  }
+  return [...found.values()].slice(0, SCREEN);
 }
 
 async function countEach(index: IDBIndex): Promise<unknown[]> {

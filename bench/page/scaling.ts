@@ -11,15 +11,17 @@ import {
   settle,
   timed,
 } from './measure';
-import { noteIn, sampler } from './session';
+import { noteIn, roundsOf, sampler } from './session';
 import { City, STORE } from './side';
 import { openService } from './sides/ours';
 
 /** This library alone, on a number of rows and on ten times as many. */
 export async function measureScale(): Promise<void> {
   const sample = await sampler();
-  await measureSize(sample(5000), '5,000 rows');
-  await measureSize(sample(50_000), '50,000 rows');
+  for (let round = 0; round < roundsOf(3); round++) {
+    await measureSize(sample(5000), '5,000 rows');
+    await measureSize(sample(50_000), '50,000 rows');
+  }
 }
 
 async function measureSize(cities: City[], column: string): Promise<void> {
@@ -52,7 +54,10 @@ async function measureSize(cities: City[], column: string): Promise<void> {
   }
   const grow = (city: City): City => ({ ...city, population: city.population + 1 });
   expectSame(await step('updateWhere', () => run(store.updateWhere(byPopulation, grow))), all);
-  expectSame(await step('deleteWhere', () => run(store.deleteWhere(byPopulation.$gte(0)))), all);
+  expectSame(
+    await step('deleteWhere on an index', () => run(store.deleteWhere(byPopulation.$gte(0)))),
+    all,
+  );
   expectSame(
     (await step('importDatabase after that', () => run(importDatabase(db, file)))).rows,
     all,
@@ -73,6 +78,12 @@ async function measureSize(cities: City[], column: string): Promise<void> {
   expectSame(
     (await step('importDatabase into a new database', () => run(importDatabase(fresh.db, file))))
       .rows,
+    all,
+  );
+  const imported = fresh.db.store<City>(STORE);
+  const byId = imported.query().$gte(0);
+  expectSame(
+    await step('deleteWhere on the primary key', () => run(imported.deleteWhere(byId))),
     all,
   );
   fresh.close();

@@ -1,7 +1,17 @@
-import { check, createDatabase, deleteDatabase, pause, settle, stored, timed } from './measure';
+import {
+  check,
+  createDatabase,
+  deleteDatabase,
+  expectSame,
+  pause,
+  settle,
+  stored,
+  timed,
+} from './measure';
 import { noteIn, roundsOf, sampler } from './session';
 import { City, OpenSide, Side } from './side';
 import { openDexie } from './sides/dexie';
+import { openNative } from './sides/native';
 import { openOurs } from './sides/ours';
 
 const SIDES: Record<string, OpenSide> = { ours: openOurs, Dexie: openDexie };
@@ -81,6 +91,7 @@ export async function measureLiveCommits(): Promise<void> {
       keep('A fresh read of that list', (await timed(() => here.all()))[0]);
     }
     check(shown, await stored(database));
+    if (side === 'ours') await measureLookups(database, spread, rounds);
     stop();
     here.close();
     await order({ side, database });
@@ -88,4 +99,20 @@ export async function measureLiveCommits(): Promise<void> {
   }
   orders.postMessage(null);
   orders.close();
+}
+
+/** The least that it takes to follow a commit of which only the keys are known. */
+async function measureLookups(database: string, cities: City[], rounds: number): Promise<void> {
+  const native = await openNative(database);
+  const ids = cities.map((city) => city.cityId);
+  for (let round = 0; round < rounds; round++) {
+    await settle();
+    const [ms, found] = await timed(() => native.getEach!(ids));
+    expectSame(
+      found.map((city) => city?.cityId),
+      ids,
+    );
+    noteIn('tabs')('Reading those 500 rows by their keys', 'native', ms);
+  }
+  native.close();
 }

@@ -27,13 +27,24 @@ async function inPieces(source: IDBObjectStore, visit: (piece: City[]) => void):
   }
 }
 
+/** Faster still: a cursor finds where the pieces end, so one can be fetched while another is unpacked. */
 export async function readAll(
   source: IDBObjectStore,
   test?: (city: City) => boolean,
 ): Promise<City[]> {
-  const cities: City[] = [];
-  await inPieces(source, (piece) => cities.push(...(test ? piece.filter(test) : piece)));
-  return cities;
+  const pieces: Promise<City[]>[] = [];
+  const scout = source.openKeyCursor();
+  let cursor = await answer<IDBCursor | null>(scout);
+  cursor?.advance(250);
+  for (let from: IDBValidKey = 0; cursor;) {
+    cursor = await answer<IDBCursor | null>(scout);
+    const to = cursor?.key ?? Infinity;
+    cursor?.advance(250);
+    const piece = answer<City[]>(source.getAll(IDBKeyRange.bound(from, to, false, true)));
+    pieces.push(piece.then((cities) => (test ? cities.filter(test) : cities)));
+    from = to;
+  }
+  return (await Promise.all(pieces)).flat();
 }
 
 /** The limit: code written for exactly this work, with no checks and no guarantees. */
