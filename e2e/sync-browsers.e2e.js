@@ -149,6 +149,33 @@ test('a full disk stops a pull, which skips nothing once there is room', async (
   expect(await couch.rows()).toHaveLength(31);
 });
 
+test('a row whose file is gone is rejected, and holds up none of its neighbours', async ({
+  couch,
+  site,
+}) => {
+  const real = await launchWithProfile('chrome');
+  try {
+    const a = await Device.start(await openTab(real.browser, site), couch.backend, {
+      paused: true,
+    });
+    await a.put(todos(40));
+    await a.round();
+    await a.put(todos(40, { done: true }));
+    await a.remove(5);
+    await a.do(async ({ todos, db }) => {
+      const noise = new Uint32Array(5e5).map(() => Math.random() * 2 ** 32);
+      await run(todos.upsert({ id: 20, noise }));
+      await run(db.closeDatabase());
+    });
+    expect(real.removeValueFiles(2e6)).toBe(1);
+    await a.round();
+    await a.shows({ pending: 0, rejected: [{ key: 20 }] });
+    expect((await couch.rows()).filter((row) => row.done)).toHaveLength(38);
+  } finally {
+    await real.close();
+  }
+});
+
 test("a worker's writes are sent by a page, now or on the next visit", async ({
   context,
   couch,

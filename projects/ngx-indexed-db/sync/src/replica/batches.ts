@@ -40,12 +40,14 @@ export async function deleteBatch<Row>(
   keys: readonly IDBValidKey[],
 ): Promise<void> {
   const span = await spanOf(store, keys);
-  const doomed = new Set(keys);
-  if (span?.keys.every((key) => doomed.has(key))) store.deleteWhere(span.query);
+  if (span) store.deleteWhere(span.query);
   else store.deleteMany(keys);
 }
 
-/** All that a store has from the lowest of these keys to the highest, unless that is more than they are. */
+/**
+ * What a store has from the lowest of these keys to the highest, if it has no other key there. Another row
+ * must not even be read, as it may be one that cannot be.
+ */
 async function spanOf<Row>(
   store: ObjectStore<Row>,
   keys: readonly IDBValidKey[],
@@ -53,13 +55,13 @@ async function spanOf<Row>(
   if (keys.length <= FEW_KEYS) return undefined;
   // JavaScript compares only these as IndexedDB does. For other keys, only an empty store is of use.
   const plain = ['string', 'number'].some((type) => keys.every((key) => typeof key === type));
-  const most = plain ? keys.length : 0;
-  let query = store.query().$limit(most + 1);
+  const wanted = new Set(plain ? keys : []);
+  let query = store.query().$limit(wanted.size + 1);
   if (plain) {
     const lowest = keys.reduce((a, b) => (b < a ? b : a));
     const highest = keys.reduce((a, b) => (b > a ? b : a));
     query = query.$between(lowest, highest);
   }
   const present = await lastValueFrom(store.getAllKeys(query));
-  return present.length > most ? undefined : { query, keys: present };
+  return present.every((key) => wanted.has(key)) ? { query, keys: present } : undefined;
 }
