@@ -124,6 +124,23 @@ for (const name of ['chrome', 'firefox']) {
       ]);
     });
 
+    test('an export says how to find a row whose Blob is gone', async () => {
+      await page.evaluate(async () => {
+        const picture = new Blob([new Uint32Array(75e4).map(() => Math.random() * 2 ** 32)]);
+        await run(rows.insert([{ id: 0 }, { id: 1, picture }, { id: 2 }]));
+      });
+      // The page must not hold the Blob any more.
+      await page.reload();
+      expect(real.removeValueFiles(3e6)).toBe(1);
+      await connect(page);
+      const error = await page.evaluate(() =>
+        run(storage.exportDatabase(db)).catch(({ code, message }) => `${code} ${message}`),
+      );
+      expect(error).toMatch(/^unknown .*"rows" cannot be read/);
+      // Firefox refuses the whole batch of rows, where Chromium refuses only the Blob's bytes.
+      expect(error).toContain(name === 'firefox' ? 'from position 0 on' : 'at position 1 of');
+    });
+
     for (const [title, type, save] of [
       ['two calls', 'visibilitychange', () => [1, 2].map((id) => rows.upsert({ id }).subscribe())],
       ['one bulk call', 'visibilitychange', () => rows.upsert([{ id: 1 }, { id: 2 }]).subscribe()],

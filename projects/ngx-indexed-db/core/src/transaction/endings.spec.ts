@@ -97,6 +97,24 @@ describe('a page that is frozen', () => {
     await live.nth(1);
     expect(await run(store.getAll())).toEqual([{ id: 1, age: 2 }]);
   });
+
+  it('rolls a migration back, and runs it again for the next call', async () => {
+    const first = standard();
+    const [begun, never] = [deferred(), deferred()];
+    let runs = 0;
+    const second = first.upgradeDatabase(2, async (_event, _db, _tx, { store }) => {
+      await run(store('rows').insert({ id: ++runs }));
+      begun.resolve();
+      if (runs === 1) await never.promise;
+    });
+    const rows = setup(second).store('rows');
+    const interrupted = failure(rows.getAll());
+    await begun.promise;
+    freeze();
+    const { code, cause } = await interrupted;
+    expect<unknown>([code, (cause as any).code]).toEqual(['migration', 'aborted']);
+    expect(await run(rows.getAll())).toEqual([{ id: 2 }]);
+  });
 });
 
 describe('writes in the last event of a page', () => {
@@ -145,6 +163,19 @@ describe('writes in the last event of a page', () => {
     });
     port2.postMessage(0);
     expect(await results).toEqual([1, 'constraint', { id: 1 }]);
+  });
+
+  it('say so if the browser has stored some of them, where one failed that could not be foreseen', async () => {
+    // As a failing disk would, this refuses a row that nothing is wrong with.
+    const { prototype } = classes.IDBObjectStore;
+    spyOn(prototype, 'put').and.callFake(prototype.add);
+    const store = db.store('numbered');
+    await run(store.insert({ id: 1 }));
+    const { message } = await during('pagehide', () =>
+      failure(db.openStore('numbered', (s) => s.upsert([{ id: 1 }, { id: 2 }]))),
+    );
+    const stored = await run(store.find(2));
+    expect(message.includes('stored the other rows')).toBe(!!stored);
   });
 
   it('are still all or nothing', async () => {
