@@ -11,6 +11,7 @@ import {
   setup,
   spyOnRequests,
   standard,
+  withoutDirectedReads,
 } from '../../../spec-support/harness';
 
 const ROWS = 2000;
@@ -136,6 +137,13 @@ describe(`among ${ROWS} rows`, () => {
     const { rowsRead } = await run<any>(store.explain(watching));
     expect([1000, 1250, 1500, 1750].map((id) => piecesAskedAt[id])).toEqual([6, 7, 8, 8]);
     expect([rowsRead, seen.rows, seen.largest]).toEqual([ROWS, ROWS, 250]);
+  });
+
+  it('a backward scan of all rows takes one request where pieces would need a cursor', async () => {
+    withoutDirectedReads();
+    const seen = spyOnRequests();
+    expect(ids(await run(store.getAll(query.$desc())))).toEqual(range(ROWS).reverse());
+    expect(seen.methods).toEqual(['getAll']);
   });
 
   it('a stream that writes gives the rows that matched when it began', async () => {

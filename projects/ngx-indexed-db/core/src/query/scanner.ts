@@ -130,7 +130,8 @@ export class Scanner {
   *nextOfAll(count: number): Steps<Entry[]> {
     const { batchSize } = this.#store.transaction.environment;
     const [range, other] = this.#ranges as (Range | undefined)[];
-    if (this.#indexPath !== undefined || !range || other || this.#most < Infinity) {
+    const inPieces = this.#canBatch(batchSize, true) && this.#most === Infinity;
+    if (this.#indexPath !== undefined || !range || other || !inPieces) {
       return yield* this.next(count, true, false);
     }
     // A small store would be slower for the cursor's round trips.
