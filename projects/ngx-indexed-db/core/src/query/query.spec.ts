@@ -215,6 +215,12 @@ for (const directed of [true, false]) {
       expect(await found(query)).toEqual([0, 2]);
     });
 
+    it('scans all rows whose keys begin with binary data, which WebKit reads back garbled', async () => {
+      await fill(range(2500).map((n) => ({ id: [new Uint8Array([7]).buffer, n / 7], n })));
+      const rows = await run<any[]>(store.getAll());
+      expect(rows.map((row) => row.n).sort((a, b) => a - b)).toEqual(range(2500));
+    });
+
     it('deletes neighbours with one request, and no row between other matches', async () => {
       const third = query.$index('age').$eq(0);
       const seen = spyOnRequests();

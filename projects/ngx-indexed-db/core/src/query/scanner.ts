@@ -141,7 +141,7 @@ export class Scanner {
       range,
       this.#source.openKeyCursor(this.#native(range), this.#direction),
       size,
-      (piece) => this.#batch([piece], Infinity, true),
+      (piece) => this.#batch(piece, Infinity, true),
     ));
     const entries = yield* sweep.next();
     if (!entries) {

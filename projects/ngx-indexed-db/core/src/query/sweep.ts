@@ -1,9 +1,9 @@
 import { awaited, Steps } from '../transaction/steps';
 import { Key } from './keys';
-import { behind, onwardFrom, Range } from './ranges';
+import { behind, onwardFrom, Range, Ranges } from './ranges';
 
-/** Makes the requests for the rows of a range at once, and gives the steps that collect them. */
-type Ask<Rows> = (range: Range) => Steps<Rows>;
+/** Makes the requests for the rows of some ranges at once, and gives the steps that collect them. */
+type Ask<Rows> = (ranges: Ranges) => Steps<Rows>;
 
 /**
  * Reads a whole range of primary keys, so that the browser fetches one piece while the page unpacks
@@ -45,12 +45,12 @@ export class Sweep<Rows> {
     const rest = this.#rest!;
     const cursor = yield* awaited(this.#scout);
     this.#rest = undefined;
-    if (!cursor) return this.#ask(rest);
+    if (!cursor) return this.#ask([rest]);
     const key = cursor.key as Key;
     const descending = cursor.direction === 'prev';
     this.#rest = onwardFrom([rest], key, descending)[0];
     // Before the rows, so that the next end is known by the time that they arrive.
     cursor.advance(this.#size);
-    return this.#ask(behind([rest], key, !descending)[0]);
+    return this.#ask(behind([rest], key, !descending));
   }
 }
