@@ -52,6 +52,9 @@ const TRIES = 4;
 /** The share of the walk ahead up to which a condition is worth looking for, as finding it costs too. */
 const WORTHWHILE = 0.7;
 
+/** The most entries by which probing goes beyond what the walk has cost. */
+const MAX_BET = 1000;
+
 /** A round trip takes about as long as this many rows in a batch. */
 const TRIP_ROWS = 32;
 
@@ -119,9 +122,10 @@ export class Planner {
     // What a plan that loads only some rows could spend on its list of keys, and still be as fast.
     const spare = rows * this.#rowCost - this.#lookups(wanted) * this.#lookupCost || 0;
     // The guess is rough at first, so probing stays within what the walk so far has cost. With no
-    // match at all, a narrow condition is likely.
+    // match at all, a narrow condition is likely, and worth a bet.
     const useful = Math.max(ahead * WORTHWHILE, spare / FINDING_COST);
-    const worthwhile = Math.min(useful, walked * this.#rowCost) * (found ? 1 : 4);
+    const earned = Math.min(useful, walked * this.#rowCost);
+    const worthwhile = earned + (found ? 0 : Math.min(3 * earned, MAX_BET));
     const smallest = (): number => Math.min(this.#cover().size, this.#size(spec));
     const reach = !walked && wanted > batchSize ? ahead : Math.max(worthwhile, 1);
     if (!found && smallest() === Infinity) yield* this.#tryLoading(TRIAL * walked, wanted);
