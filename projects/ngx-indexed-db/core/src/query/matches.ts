@@ -148,14 +148,14 @@ export class Matches {
   *#narrow({ from, begun }: Plan & { kind: 'narrow' }): Steps<Entry[]> {
     const store = this.#store;
     const { batchSize } = store.transaction.environment;
-    const loaded = !this.#scanners && begun?.entries;
+    const loaded = this.#scanners ? undefined : begun?.entries;
     if (!this.#scanners) this.#tally.note('read and test the rows of', from);
     const scanners = (this.#scanners ??= from.map(
       (condition) => begun?.scanner ?? Scanner.of(store, condition, this.#tally),
     ));
     const scanner = scanners.at(-1);
     const entries =
-      loaded || (scanner && !scanner.done ? yield* scanner.next(batchSize, true, false) : []);
+      loaded ?? (scanner && !scanner.done ? yield* scanner.next(batchSize, true, false) : []);
     if (scanner?.done) scanners.pop();
     this.ordered = false;
     this.#candidates = [];
