@@ -260,21 +260,32 @@ for (const name of ['chrome', 'firefox']) {
 
     if (name === 'firefox') {
       test('rows that are too large for one answer are read all the same', async () => {
-        const lengths = await page.evaluate(async () => {
-          // They lie behind the first batch, where a scan has begun to ask ahead.
-          const large = 'x'.repeat(1_200_000);
-          const rowOf = (id) => ({ id, name: id % 2, text: id >= 1000 && id < 1250 ? large : '' });
-          await run(rows.insert(Array.from({ length: 6000 }, (_, id) => rowOf(id))));
+        const { lengths, refused } = await page.evaluate(async () => {
+          const text = 'x'.repeat(50_000);
+          await run(rows.insert(Array.from({ length: 6000 }, (_, id) => ({ id, name: 0, text }))));
           const queries = [
             rows.query(),
             rows.query().$index('name').$in([0, 1]).$desc(),
             rows.query().$filter(({ id }) => id % 3),
           ];
-          const all = [];
-          for (const query of queries) all.push((await run(rows.getAll(query))).length);
-          return all;
+          let refusals;
+          const { transaction } = IDBDatabase.prototype;
+          IDBDatabase.prototype.transaction = function (...args) {
+            const made = transaction.apply(this, args);
+            made.addEventListener('error', () => refusals++);
+            return made;
+          };
+          const seen = { lengths: [], refused: [] };
+          for (const query of queries) {
+            refusals = 0;
+            seen.lengths.push((await run(rows.getAll(query))).length);
+            seen.refused.push(refusals > 0);
+          }
+          return seen;
         });
         expect(lengths).toEqual([6000, 6000, 4000]);
+        // Rows with one index key are asked for at once. The pieces of a scan are never too large.
+        expect(refused).toEqual([false, true, false]);
       });
     } else {
       test('a frozen tab does not hold up the writes of another', async () => {
