@@ -13,7 +13,6 @@ export class Sweep<Rows> {
   /** What has not been asked for. */
   #rest?: Range;
   #ahead?: Steps<Rows>;
-  #opened = false;
   readonly #scout: IDBRequest<IDBCursor | null>;
   readonly #size: number;
   readonly #ask: Ask<Rows>;
@@ -31,12 +30,12 @@ export class Sweep<Rows> {
   }
 
   *next(): Steps<Rows> {
-    if (!this.#opened) {
-      this.#opened = true;
+    // Until it is done, only the first call finds no piece on its way.
+    if (!this.#ahead) {
       (yield* awaited(this.#scout))?.advance(this.#size);
       this.#ahead = yield* this.#askNext();
     }
-    const piece = this.#ahead!;
+    const piece = this.#ahead;
     this.#ahead = this.#rest && (yield* this.#askNext());
     return yield* piece;
   }
