@@ -28,10 +28,13 @@ export function isOrdinary(row: unknown, { keyPath, keysOf }: IndexShape): boole
     }
     const key = asKey(value);
     if (key === undefined) return !Array.isArray(value) && !isBinary(value);
-    return isBinary(value)
-      ? !compound
-      : !(Array.isArray(key) && (key as unknown[]).flat(99).some(isBinary));
+    return isBinary(value) ? !compound : !nestsBinary(key);
   });
+}
+
+/** Whether a key is an array with binary data in it. */
+export function nestsBinary(key: Key): boolean {
+  return Array.isArray(key) && (key as unknown[]).flat(99).some(isBinary);
 }
 
 function isBinary(value: unknown): boolean {

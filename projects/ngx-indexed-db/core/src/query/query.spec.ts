@@ -221,6 +221,20 @@ for (const directed of [true, false]) {
       expect(rows.map((row) => row.n).sort((a, b) => a - b)).toEqual(range(2500));
     });
 
+    it('changes all rows with such keys, or refuses and changes none', async () => {
+      const ids = [[0], ...range(3).map((n) => [new Uint8Array([7]).buffer, n])];
+      await fill(ids.map((id) => ({ id, n: 0 })));
+      const listed = await run<any[]>(store.getAllKeys());
+      const garbles = listed[1][0].byteLength > 1;
+      const all = query.$limit(9);
+      const outcome = (write: any) => run(write).catch((error) => error.code);
+
+      expect(await outcome(store.updateWhere(all, { n: 1 }))).toBe(garbles ? 'invalid-key' : 4);
+      expect(await run(store.count(query.$filter((row) => row.n)))).toBe(garbles ? 0 : 4);
+      expect(await outcome(store.deleteWhere(all))).toBe(garbles ? 'invalid-key' : 4);
+      expect(await run(store.count())).toBe(garbles ? 4 : 0);
+    });
+
     it('deletes neighbours with one request, and no row between other matches', async () => {
       const third = query.$index('age').$eq(0);
       const seen = spyOnRequests();

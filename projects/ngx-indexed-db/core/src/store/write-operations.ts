@@ -1,4 +1,5 @@
 import { guard, IndexedDBError, invalidArgument, toError, typeOf } from '../errors';
+import { nestsBinary } from '../query/index-keys';
 import { keyAt } from '../query/key-path';
 import { compareKeys, Key, toKey } from '../query/keys';
 import { QueryBuilder } from '../query/query-builder';
@@ -7,7 +8,7 @@ import { Reader } from '../query/reader';
 import { callsBack, QuerySpec } from '../query/spec';
 import { translate } from '../query/translation';
 import { isPromise } from '../transaction/follow';
-import { Steps } from '../transaction/steps';
+import { results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { Row } from '../transaction/store-rules';
 import { Pair } from './key-value';
@@ -155,12 +156,22 @@ function forEachBatch(
       const spec = translate(store, query);
       check?.(spec);
       const keys = (yield* new Reader(store, spec, 'keys').all()).map((entry) => entry.primaryKey);
+      yield* requireIntact(store, keys.filter(nestsBinary));
       for (let i = 0; i < keys.length; i += batchSize) {
         yield* change(store, keys.slice(i, i + batchSize), spec);
       }
       return keys.length;
     },
   };
+}
+
+/** WebKit lists some keys garbled. A write by such a key would do nothing, and count as done. */
+function* requireIntact({ native }: StoreContext, keys: readonly Key[]): Steps<void> {
+  if (!(yield* results(keys.map((key) => native.count(key)))).includes(0)) return;
+  throw new IndexedDBError(
+    'invalid-key',
+    'This browser garbles an array key unless its binary part is last. Write these rows by key.',
+  );
 }
 
 type Change = (row: unknown) => unknown;
