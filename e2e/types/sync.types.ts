@@ -6,6 +6,7 @@ import {
   injectSync,
   memoryBackend,
   provideSync,
+  Sync,
   SyncBackend,
   syncedStores,
   SyncStatus,
@@ -58,6 +59,11 @@ for (const conflict of sync.conflicts()) {
 for (const { store, key } of sync.rejected()) sync.retry(store, key);
 // @ts-expect-error The keys of this store are numbers.
 sync.discard('counts', '1');
+
+// A component that shows the state of any database takes the plain type.
+export const ofAnySchema: Sync = sync;
+// @ts-expect-error It is not the sync of another schema.
+export const ofOtherSchema: Sync<{ notes: { key: string; value: string } }> = sync;
 
 // With no schema, any store goes.
 injectSync(connection('plain').with(syncedStores(1, ['anything']))).dismiss('anything', 1);

@@ -70,6 +70,8 @@ export type SyncRejection<Schema extends DatabaseSchema<Schema> = AnySchema> = {
  * subscribe.
  */
 export interface Sync<Schema extends DatabaseSchema<Schema> = AnySchema> {
+  /** Lets the sync of a typed database pass for a plain `Sync`. It does not exist at run time. */
+  readonly '~schema'?: { [Name in keyof Schema]: Schema[Name] };
   /** What sync is doing. It is the same in every tab. */
   readonly status: Signal<SyncStatus>;
   /** Why sync has stopped, until a round succeeds. */
