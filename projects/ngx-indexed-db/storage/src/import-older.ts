@@ -17,13 +17,14 @@ export async function importOlder(
 ): Promise<number> {
   const { version, stores } = backup.header;
   const held = stores.map(({ name }) => name);
-  if (!task.db.definition.steps.some(([step]) => step <= version)) {
+  const { steps, upgraders } = task.db.definition;
+  if (!steps.some(([step]) => step <= version)) {
     throw invalidBackup(`The backup is of version ${version}, before the first migration.`);
   }
 
   try {
     const defaults = await Defaults.find(task, version, held);
-    return await withScratch(task, version, async (older, migrated) => {
+    const work = async (older: InternalDatabase, migrated: InternalDatabase): Promise<number> => {
       const existed = await load(task, backup, older, defaults);
       const names: string[] = [];
       for (const name of target.keys()) {
@@ -50,6 +51,11 @@ export async function importOlder(
           task.progress(rows, (1 + fraction) / 2);
         },
       );
+    };
+    return await withScratch(task, version, work).catch((error: unknown) => {
+      if (!upgraders.length || !isClash(error)) throw error;
+      // A computed index may have taken the place of a step's unique one. The target checks its own.
+      return withScratch(task, version, work, true);
     });
   } catch (error) {
     if (!(error instanceof IndexedDBError) || error.code !== 'migration') throw error;
@@ -57,6 +63,11 @@ export async function importOlder(
     const message = `The migration to version ${error.version} failed on the backup. Nothing was imported. See the cause.`;
     throw new IndexedDBError('migration', message, { cause: error.cause, version: error.version });
   }
+}
+
+function isClash(error: unknown): boolean {
+  const { code, cause } = Object(error) as Partial<IndexedDBError>;
+  return code === 'invalid-backup' && (Object(cause) as { code?: unknown }).code === 'constraint';
 }
 
 /** Fills the scratch database, and gives the names of the stores that it has at that version. */

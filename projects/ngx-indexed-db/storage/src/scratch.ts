@@ -1,6 +1,7 @@
 import { IndexedDBError, InternalDatabase } from 'ngx-indexed-db/core';
 import { lastValueFrom } from 'rxjs';
 import { BackupTask } from './backup-task';
+import { indexesOf } from './store-access';
 
 /** Without Web Locks, a scratch database counts as left behind at this age, in ms. */
 const ABANDONED_AFTER = 24 * 60 * 60 * 1000;
@@ -11,12 +12,13 @@ const locks = (): LockManager | undefined =>
 
 /**
  * Lends `work` one throwaway database through two connections: `older` stops at `version`, and using
- * `current` after it runs the remaining migrations.
+ * `current` after it runs the remaining migrations. If `lenient`, the indexes of `older` are not unique.
  */
 export function withScratch<T>(
   task: BackupTask,
   version: number,
   work: (older: InternalDatabase, current: InternalDatabase) => Promise<T>,
+  lenient = false,
 ): Promise<T> {
   const { definition, wiring } = task.db;
   const name = `${prefixOf(task)}${Date.now()} ${Math.random().toString(36).slice(2)}`;
@@ -27,7 +29,8 @@ export function withScratch<T>(
         name: () => name,
         onStatus: undefined,
       });
-    const older = open(definition.steps.filter(([target]) => target <= version));
+    const early = definition.steps.filter(([target]) => target <= version);
+    const older = open(lenient ? [...early, [early.at(-1)![0], allowRepeats]] : early);
     // If the database vanishes, it must not come back empty and pass for the backup.
     const current = open(
       definition.steps.map(([target, step]) => [target, target > version ? step : vanished]),
@@ -45,6 +48,15 @@ export function withScratch<T>(
   };
   // The lock tells other tabs that the database is in use.
   return (locks()?.request(name, use) as Promise<T> | undefined) ?? use();
+}
+
+function allowRepeats(_event: unknown, db: IDBDatabase, upgrade: IDBTransaction): void {
+  for (const store of Array.from(db.objectStoreNames, (name) => upgrade.objectStore(name))) {
+    for (const { name, keyPath, multiEntry } of indexesOf(store).filter((each) => each.unique)) {
+      store.deleteIndex(name);
+      store.createIndex(name, keyPath, { multiEntry });
+    }
+  }
 }
 
 function vanished(): never {

@@ -440,6 +440,25 @@ describe('an upgrade with computed indexes', () => {
     expect((error.cause as Error).message).toContain('a migration runs before it is built');
   });
 
+  it('takes an older backup whose rows only a replaced unique index would refuse', async () => {
+    const emailOf = (row) => (row.gone ? undefined : row.email);
+    const replaced = () => standard().with(index(2, 'rows', 'email', emailOf, { unique: true }));
+    const db = open(replaced());
+    const rows = [
+      { id: 1, email: 'a', gone: true },
+      { id: 2, email: 'a' },
+    ];
+    await run(db.store('rows').insert(rows));
+    const file = await run(exportDatabase(db));
+    const newer = open(replaced().upgradeDatabase(3, () => undefined));
+    await run(importDatabase(newer, file));
+    expect(await run(newer.store('rows').getAll())).toEqual(rows);
+
+    const clashing = new Blob([(await file.text()).replace('"gone"', '"kept"')]);
+    expect(await codeOf(importDatabase(newer, clashing))).toBe('constraint');
+    expect(await run(newer.store('rows').getAll())).toEqual(rows);
+  });
+
   it('indexes a backup from before them, and leaves no trace in a new one', async () => {
     const old = await run(exportDatabase(open(standard(name))));
     const db = open(byK());
