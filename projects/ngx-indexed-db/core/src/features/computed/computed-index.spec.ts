@@ -294,6 +294,33 @@ describe('a computed index', () => {
       expect([error.code, error.position]).toEqual(['constraint', 2]);
     });
 
+    it('takes the rows of a list in their order, as an ordinary index does', async () => {
+      const store = setup(
+        standard()
+          .upgradeDatabase(2, (_event, _db, tx) => {
+            tx.objectStore('numbered').createIndex('mail', 'mail', { unique: true });
+          })
+          .with(
+            index(2, 'numbered', 'name', (row) => row.name, { unique: true }),
+            index(2, 'numbered', 'newest', (row) => -row.id),
+          ),
+      ).store('numbered');
+      await run(store.upsert([{ name: 'replaced' }, { id: 1, name: 'Ada' }]));
+      const rows = [
+        { name: 'Ada', mail: 'a' },
+        { name: 'Bob', mail: 'a' },
+        { name: 'Cy' },
+        { id: 50, name: 'Cy' },
+      ];
+      const keys = await run(store.insertMissing(rows));
+      expect(keys.map((key) => key !== undefined)).toEqual([false, true, true, false]);
+      const stored = await run<any[]>(store.getAll(on(store, 'newest')));
+      expect(stored.map((row) => row.name)).toEqual(['Cy', 'Bob', 'Ada']);
+
+      const error = await failure(store.insertMissing([{ name: 'Di' }, { name: NaN }]));
+      expect([error.code, error.position, await run(store.count())]).toEqual(['invalid-key', 1, 3]);
+    });
+
     it('writes a row once where the function does not look at that key', async () => {
       const store = setup(numbered()).store('numbered');
       await run(store.count());
