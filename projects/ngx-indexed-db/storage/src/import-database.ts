@@ -86,10 +86,11 @@ function importInto(
   if (header.version < version) return importOlder(task, backup, stores, replace);
 
   checkFit(header, stores);
+  const { rules } = task.db.definition;
   const held = header.stores.map(({ name }) => name);
   return restore(
     stores,
-    { stores: held, emptied: replace ? held : [], shared: task.shared, batches },
+    { stores: held, emptied: replace ? held : [], shared: task.shared, rules, batches },
     task.progress,
   );
 }

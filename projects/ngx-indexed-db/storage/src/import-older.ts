@@ -17,7 +17,7 @@ export async function importOlder(
 ): Promise<number> {
   const { version, stores } = backup.header;
   const held = stores.map(({ name }) => name);
-  const { steps, upgraders } = task.db.definition;
+  const { rules, steps, upgraders } = task.db.definition;
   if (!steps.some(([step]) => step <= version)) {
     throw invalidBackup(`The backup is of version ${version}, before the first migration.`);
   }
@@ -46,7 +46,7 @@ export async function importOlder(
       }
       return restore(
         target,
-        { stores: names, emptied, shared: task.shared, batches },
+        { stores: names, emptied, shared: task.shared, rules, batches },
         (rows, fraction) => {
           task.progress(rows, (1 + fraction) / 2);
         },

@@ -17,6 +17,8 @@ export interface Plan {
   readonly emptied: readonly string[];
   /** Those of the stores that hooks may write to meanwhile. */
   readonly shared?: readonly string[];
+  /** The rules of the database's features. */
+  readonly rules?: InternalDatabase['definition']['rules'];
   /** The rows, from the start each time. */
   batches(): AsyncIterable<Batch>;
 }
@@ -77,13 +79,13 @@ export async function restore(
 
   // A row could clash in a unique index with one that a later line replaces, so those go first.
   const delicate = targets.filter(
-    ({ store, emptied }) => !emptied && uniquePaths(store.native).length,
+    ({ store, emptied }) => !emptied && indexesOf(store.native).some((index) => index.unique),
   );
   for await (const { rows } of delicate.length ? plan.batches() : []) {
     for (const { name, store } of delicate) {
       let own = rows.filter((row) => row.store === name);
       // Hooks look at the database meanwhile, so as little as possible may be missing from it.
-      if (plan.shared?.length) own = await withOtherUniqueValues(store, own);
+      if (plan.shared?.length) own = await withOtherUniqueValues(store, own, plan);
       await lastValueFrom(store.deleteMany(own.map((row) => row.key)));
     }
   }
@@ -102,20 +104,28 @@ export async function restore(
   return count;
 }
 
-/** The key paths of the unique indexes. A computed one can depend on the whole row. */
-function uniquePaths(store: IDBObjectStore): string[] {
-  return indexesOf(store)
-    .filter((index) => index.unique)
-    .flatMap((index) => (isComputed(index) ? '' : index.keyPath));
-}
-
 /** The rows that would change a value of a unique index. */
-async function withOtherUniqueValues(store: ObjectStore, rows: BackupRow[]): Promise<BackupRow[]> {
-  const fields = uniquePaths(store.native).map((path) => path.split('.')[0]);
-  const print = (row: unknown): string | undefined =>
-    fingerprint(
-      fields.map((field) => (field ? (Object(row) as Record<string, unknown>)[field] : row)),
-    );
+async function withOtherUniqueValues(
+  store: ObjectStore,
+  rows: BackupRow[],
+  { rules }: Plan,
+): Promise<BackupRow[]> {
+  const codec = rules?.get(store.native.name)?.codec;
+  const fields = indexesOf(store.native)
+    .filter((index) => index.unique && !isComputed(index))
+    .flatMap((index) => index.keyPath)
+    .map((path) => path.split('.')[0]);
+  const print = (row: unknown): string | undefined => {
+    try {
+      return fingerprint([
+        fields.map((field) => (field ? (Object(row) as Record<string, unknown>)[field] : row)),
+        codec?.uniqueKeys?.(row),
+      ]);
+    } catch {
+      // The row is missing, or is one that its write will refuse.
+      return undefined;
+    }
+  };
   const stored = await lastValueFrom(store.findMany(rows.map((row) => row.key)));
   return rows.filter(({ value }, i) => print(value) !== (print(stored[i]) ?? ''));
 }

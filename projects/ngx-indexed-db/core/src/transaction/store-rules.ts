@@ -43,6 +43,8 @@ export interface RowCodec {
   decode(row: unknown): void;
   /** Takes the place of `writeRows`, and puts the field on. */
   write?(store: StoreContext, write: RowsWrite): Steps<IDBValidKey[]>;
+  /** The keys that a row would have in the unique indexes over that field. It may throw. */
+  uniqueKeys?(row: unknown): unknown[];
   /** For an index over that field: what gives the keys under which it lists a decoded row. */
   keysOf(index: IDBIndex): ((row: unknown) => IDBValidKey[]) | undefined;
 }

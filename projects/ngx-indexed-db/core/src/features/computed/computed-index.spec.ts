@@ -254,6 +254,26 @@ describe('a computed index', () => {
     }
   });
 
+  it("leaves a row in a hook's sight during a merge, unless its unique key changes", async () => {
+    const seen: unknown[] = [];
+    const db = setup(
+      byK(undefined, { unique: true }).with(
+        onWrite<Loose, 'numbered', ['rows']>('numbered', ['rows'], async (_, rows) =>
+          seen.push(await run(rows.findBy('k', 'a'))),
+        ),
+      ),
+    );
+    const store = db.store('rows');
+    await run(store.insert(['a', 'b', 'c'].map((k, id) => ({ id, k }))));
+    await run(db.store('numbered').insert({}));
+    const file = await run(exportDatabase(db));
+    await run(store.clear());
+    await run(store.insert(['a', 'c', 'b'].map((k, id) => ({ id, k, color: 'blue' }))));
+    await run(importDatabase(db, file));
+    expect(seen[1]).toEqual({ id: 0, k: 'a', color: 'blue' });
+    expect(ids(await run(store.getAll(on(store, 'k'))))).toEqual([0, 1, 2]);
+  });
+
   describe('on a key that the browser generates', () => {
     const numbered = () =>
       standard().with(

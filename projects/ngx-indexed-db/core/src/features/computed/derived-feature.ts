@@ -30,12 +30,17 @@ export function derivedFeature<Schema>(
       if (earlier > version) return rules;
       const declarations = new Map(rules.declarations).set(name, { version, index });
       const indexes = indexesOf({ declarations });
+      const unique = indexes.filter((each) => each.unique);
       const any = indexes.length > 0;
       return {
         ...rules,
         declarations,
         codec: any
-          ? { ...READING, write: (context, write) => writeIndexed(context, write, indexes) }
+          ? {
+              ...READING,
+              write: (context, write) => writeIndexed(context, write, indexes),
+              uniqueKeys: (row) => unique.map((each) => each.compute(row as object)),
+            }
           : undefined,
         translator: any ? translatorFor(indexes) : undefined,
       };
