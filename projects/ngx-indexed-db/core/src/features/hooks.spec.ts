@@ -223,6 +223,23 @@ describe('onWrite', () => {
     expect(parents).toEqual([1, 1]);
   });
 
+  it('gets rows of its own, whatever another hook or change does to them', async () => {
+    const seen: unknown[] = [];
+    const redact = (changes) => {
+      for (const { before, after } of changes) {
+        seen.push([before?.secret, after.secret]);
+        delete after.secret;
+      }
+    };
+    const db = setup(standard().with(onWrite('rows', [], redact), onWrite('rows', [], redact)));
+    await run(db.store('rows').upsert(['a', 'b'].map((secret) => ({ id: 1, secret }))));
+    const each = [
+      [undefined, 'a'],
+      ['a', 'b'],
+    ];
+    expect(seen).toEqual([...each, ...each]);
+  });
+
   it('gets a large write in batches', async () => {
     const sizes: number[] = [];
     const store = setup(

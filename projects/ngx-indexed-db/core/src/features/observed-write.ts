@@ -92,6 +92,7 @@ function* putRows(store: StoreContext, write: RowsWrite): Steps<IDBValidKey[]> {
   const keys = yield* writeNative(store, write);
   const known = old();
   const { displaced } = memoryOf(store);
+  const written = new Map<KeyId, RowImage>();
   const changes = keys.flatMap((key, i): RowChange[] => {
     if ((key as unknown) === undefined) return [];
     const id = keyId(key as Key);
@@ -100,8 +101,16 @@ function* putRows(store: StoreContext, write: RowsWrite): Steps<IDBValidKey[]> {
     const [before] = displaced.get(id) ?? known.get(id) ?? [];
     displaced.delete(id);
     // The same key may come again in this write.
-    known.set(id, [after]);
-    return [{ key: toKey(key), before, after, source: store.source }];
+    const earlier = written.get(id);
+    written.set(id, [after]);
+    return [
+      {
+        key: toKey(key),
+        before: earlier ? snapshot(earlier[0]) : before,
+        after,
+        source: store.source,
+      },
+    ];
   });
   yield* report(store, changes);
   return keys;
@@ -169,10 +178,10 @@ function* report(store: StoreContext, changes: RowChange[]): Steps<void> {
   const { observers = [] }: ObservedRules = store.rules!;
   const { unreported } = memoryOf(store);
   for (let from = 0; from < changes.length; from += batchSize) {
-    // One observer's own writes are reported at once, and the next must not get those first.
-    observers.forEach((_, i) =>
-      (unreported[i] ??= []).push(...changes.slice(from, from + batchSize)),
-    );
+    const batch = changes.slice(from, from + batchSize);
+    // One observer's own writes are reported at once, and the next must not get those first. Nor must it
+    // see what that one does to its rows.
+    observers.forEach((_, i) => (unreported[i] ??= []).push(...(i ? snapshot(batch) : batch)));
     for (const [i, observer] of observers.entries()) {
       if (unreported[i].length) yield* observer(store, unreported[i].splice(0));
     }
