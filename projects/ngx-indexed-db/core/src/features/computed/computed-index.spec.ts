@@ -438,6 +438,17 @@ describe('an upgrade with computed indexes', () => {
     ]);
   });
 
+  it('takes its field off rows that a step has moved to a store with no such index', async () => {
+    await kept(open(byK(name)));
+    const db = open(
+      byK(name).upgradeDatabase(3, async (_e, raw, tx) => {
+        const archive = raw.createObjectStore('archive', { keyPath: 'id' });
+        for (const row of await settled(tx.objectStore('rows').getAll())) archive.put(row);
+      }),
+    );
+    expect(await run(db.store('archive').getAll())).toEqual(ROWS.slice(0, 4));
+  });
+
   it('writes no row that a step left alone', async () => {
     await kept(open(byK(name)));
     const seen = spyOnRequests();

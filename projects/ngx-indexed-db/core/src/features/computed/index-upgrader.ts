@@ -1,4 +1,4 @@
-import { IndexedDBError } from '../../errors';
+import { IndexedDBError, visible } from '../../errors';
 import { sameValue } from '../../live/same-value';
 import { Reader } from '../../query/reader';
 import { EVERYTHING } from '../../query/spec';
@@ -8,6 +8,7 @@ import { writeRows } from '../../store/write';
 import { Steps } from '../../transaction/steps';
 import { StoreContext } from '../../transaction/store-context';
 import { Row } from '../../transaction/store-rules';
+import { Transaction } from '../../transaction/transaction';
 import { computeSlots, DerivedIndex, DerivedRules, indexesOf } from './declaration';
 import { attach, isReserved, keyPathOf, READING, slotsOf } from './reserved-field';
 import { translatorFor } from './translator';
@@ -18,23 +19,35 @@ const STEP_RULES: TranslatingRules = {
   translator: /* @__PURE__ */ translatorFor([]),
 };
 
+/** The stores from before an upgrade's steps, where any of them had a computed index. */
+const oldStores = new WeakMap<Transaction, string[]>();
+
 /** Brings the browser's indexes, and the rows' reserved fields, in line with the declarations. */
 export const indexUpgrader: Upgrader = {
   rules: STEP_RULES,
 
   // Before the steps, so that one of them can give a dropped index's name to an ordinary one.
-  beforeSteps({ transaction: { native }, rules }) {
-    for (const name of Array.from(native.objectStoreNames)) {
+  beforeSteps({ transaction, rules }) {
+    const { native } = transaction;
+    const names = Array.from(native.objectStoreNames);
+    for (const name of names) {
       const store = native.objectStore(name);
       const wanted = indexesOf(rules.get(name) ?? {}).filter((index) => isBuilt(store, index));
       for (const index of Array.from(store.indexNames)) {
-        const kept = wanted.some((each) => each.name === index);
-        if (!kept && isReserved(store.index(index).keyPath)) store.deleteIndex(index);
+        if (!isReserved(store.index(index).keyPath)) continue;
+        oldStores.set(transaction, names);
+        if (!wanted.some((each) => each.name === index)) store.deleteIndex(index);
       }
     }
   },
 
   *afterSteps({ transaction, rules, oldVersion, hasSteps }) {
+    // A step may have renamed a store, or copied its rows through the raw API, field and all.
+    for (const name of visible(transaction.native.objectStoreNames)) {
+      const isNew = oldStores.get(transaction)?.includes(name) === false;
+      if (!isNew || indexesOf(rules.get(name) ?? {}).length) continue;
+      yield* reindex(new StoreContext(transaction, name), [], true);
+    }
     for (const [name, each] of rules) {
       const { declarations }: DerivedRules = each;
       if (!declarations) continue;
