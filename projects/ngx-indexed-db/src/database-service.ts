@@ -20,7 +20,7 @@ import { angularHost } from './angular-host';
 import { INDEXED_DB_BACKEND, isServer } from './backend';
 import { IndexedDBService } from './indexed-db-service';
 import { IndexedDBOptions } from './options';
-import { noteName } from './watched-names';
+import { named } from './watched-names';
 
 type Callback = (...stores: never) => unknown;
 
@@ -51,7 +51,7 @@ export class DatabaseService extends IndexedDBService {
       name: () => untracked(name),
       trackedName: name,
       onStatus: (status) => untracked(() => reported.set([name(), status])),
-      onWatch: () => noteName(name),
+      onWatch: options.name && ((answers) => named(name, answers)),
     }));
     // The effect comes a little after the change, and the status must not lag behind the name.
     this.status = computed(() => (reported()[0] === name() ? reported()[1] : 'closed'));

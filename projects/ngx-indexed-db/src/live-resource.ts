@@ -12,7 +12,7 @@ import {
 } from '@angular/core';
 import { Observable, Subscription, throwError } from 'rxjs';
 import { isServer } from './backend';
-import { collectNames, WatchedNames } from './watched-names';
+import { collectNames, noteAnswering, WatchedNames } from './watched-names';
 
 /**
  * The options of {@link liveResource}.
@@ -144,6 +144,7 @@ export function liveResource<T>(
         if (!isCurrent(latest().from)) latest.set({ snapshot: idle });
         from.subscription = from.values.subscribe({
           next: (value) => {
+            noteAnswering(from.names);
             show({ status: 'resolved', value });
           },
           error: (cause: unknown) => {
@@ -168,7 +169,7 @@ export function liveResource<T>(
   const resource = toResource(() => {
     const { from, snapshot } = latest();
     if (!wanted()) return idle;
-    if (from === wanted()) return snapshot;
+    if (from === wanted() && isCurrent(from)) return snapshot;
     // One user's rows must not stay on the screen while the next one's load.
     const kept = keepPrevious && isCurrent(from);
     return {
@@ -178,6 +179,14 @@ export function liveResource<T>(
   });
   const reload = (): boolean =>
     untracked(() => !!wanted() && (reloads.update((count) => count + 1), true));
+  // A name that only an answer has told of is no dependency of `source`.
+  effect(
+    () => {
+      const { from } = latest();
+      if (from === wanted() && !isCurrent(from)) reload();
+    },
+    { injector },
+  );
   return Object.assign(resource, { reload }) as LiveResource<T | undefined>;
 }
 

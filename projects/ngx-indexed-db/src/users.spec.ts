@@ -11,6 +11,7 @@ import fc from 'fast-check';
 import { liveResource, openDatabase, provideIndexedDB } from 'ngx-indexed-db';
 import { exportDatabase } from 'ngx-indexed-db/storage';
 import { IndexedDBTestingController, provideIndexedDBTesting } from 'ngx-indexed-db/testing';
+import { defer, NEVER, Observable, of, switchMap } from 'rxjs';
 import { SEED } from '../spec-support/arbitraries';
 import {
   backend,
@@ -126,16 +127,35 @@ describe('a database for each user', () => {
   it('gives a liveResource its default value the moment the name changes', async () => {
     start();
     await run(store.insert({ id: 1 }));
-    const resources = [() => store.watchCount(), () => db.watch('rows', (s) => s.count())].map(
-      (source) => resourceOf(source),
-    );
+    const count = () => db.watch('rows', (s) => s.count());
+    const madeEarlier = count();
+    const resources = [
+      () => store.watchCount(),
+      count,
+      () => madeEarlier,
+      () => defer(count),
+      () => defer(() => store.watchCount()),
+    ].map((source) => resourceOf(source));
     const values = () => resources.map((resource) => resource.value());
     await stable();
-    expect(values()).toEqual([1, 1]);
+    expect(values()).toEqual(resources.map(() => 1));
     name.set(bob);
-    expect(values()).toEqual(['none', 'none']);
+    expect(values()).toEqual(resources.map(() => 'none'));
     await stable();
-    expect(values()).toEqual([0, 0]);
+    expect(values()).toEqual(resources.map(() => 0));
+  });
+
+  it("drops a debounced liveResource's rows at log-out, while it waits for the next", async () => {
+    start();
+    await run(store.insert({ id: 1 }));
+    const wait = signal<Observable<unknown>>(of(0));
+    const resource = resourceOf(() => wait().pipe(switchMap(() => store.watchCount())));
+    await stable();
+    wait.set(NEVER);
+    await stable();
+    expect([resource.status(), resource.value()]).toEqual(['loading', 1]);
+    name.set(undefined);
+    expect(resource.value()).toBe('none');
   });
 
   it('does not make a database again that was deleted at log-out', async () => {

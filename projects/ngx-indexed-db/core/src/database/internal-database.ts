@@ -35,8 +35,8 @@ export interface Wiring extends DatabaseOptions {
   readonly tuning?: Partial<Pick<Environment, 'batchSize' | 'plan'>>;
   /** Called with each change of the name or the status. */
   onStatus?(status: IndexedDBStatus): void;
-  /** Called whenever a live query is made. */
-  onWatch?(): void;
+  /** Gets each live query that is made, and gives the one to hand out. */
+  readonly onWatch?: <T>(answers: Observable<T>) => Observable<T>;
 }
 
 /** The schema has typed a callback's stores, which the engine knows nothing of. */
@@ -189,8 +189,8 @@ export class InternalDatabase implements Database {
   }
 
   #live<T>(query: (engine: Engine) => Observable<T>, empty?: () => T): Observable<T> {
-    this.wiring.onWatch?.();
-    return this.wiring.silent ? EMPTY : this.#switch.live(query, empty);
+    const answers = this.wiring.silent ? EMPTY : this.#switch.live(query, empty);
+    return this.wiring.onWatch?.(answers) ?? answers;
   }
 }
 
