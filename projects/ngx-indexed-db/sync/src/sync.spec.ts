@@ -279,28 +279,56 @@ describe('sync', () => {
       expect(Object.keys(await documentsOf(server))).toContain('ngx:rows:2');
     });
 
-    it("treats the rows of a store that an upgrade adds as defaults, and keeps the user's own as a conflict", async () => {
+    for (const method of ['syncNow', 'resync'] as const) {
+      it(`treats the rows of a store that an upgrade adds after ${method}() as defaults, and keeps the user's own as a conflict`, async () => {
+        const server = memoryBackend();
+        const upgraded = async (own: string) => {
+          const before = device(server);
+          await before.round(server, method);
+          before.destroy();
+          const definition = before.definition.upgradeDatabase(3, (_event, db) => {
+            const settings = db.createObjectStore('settings');
+            for (const key of ['theme', 'tip']) settings.put('default', key);
+            settings.put(own, 'name');
+          });
+          const tab = device(server, definition.with(syncedStores(3, ['settings'])));
+          return { ...tab, settings: tab.db.store('settings') };
+        };
+        const [a, b] = [await upgraded('from a'), await upgraded('from b')];
+        await Promise.all([run(a.settings.upsert('dark', 'theme')), run(a.settings.delete('tip'))]);
+        await rounds(a, b, a);
+        for (const { settings } of [a, b])
+          expect(await run(settings.getAll())).toEqual(['from a', 'dark']);
+        expect(await b.conflicts()).toEqual([
+          { store: 'settings', key: 'name', kept: 'from a', lost: 'from b' },
+        ]);
+      });
+    }
+
+    it("lets a default row give way to a tombstone, and lists one that may be the user's own", async () => {
       const server = memoryBackend();
-      const upgraded = async (own: string) => {
-        const before = device(server);
-        await before.round();
-        before.destroy();
-        const definition = before.definition.upgradeDatabase(3, (_event, db) => {
-          const settings = db.createObjectStore('settings');
-          for (const key of ['theme', 'tip']) settings.put('default', key);
-          settings.put(own, 'name');
-        });
-        const tab = device(server, definition.with(syncedStores(3, ['settings'])));
-        return { ...tab, settings: tab.db.store('settings') };
+      const tombstone = { id: 'ngx:settings:"tip"', doc: null };
+      const buried = {
+        ...server,
+        pull: async () => ({ records: [tombstone], checkpoint: '1', more: false }),
       };
-      const [a, b] = [await upgraded('from a'), await upgraded('from b')];
-      await Promise.all([run(a.settings.upsert('dark', 'theme')), run(a.settings.delete('tip'))]);
-      await rounds(a, b, a);
-      for (const { settings } of [a, b])
-        expect(await run(settings.getAll())).toEqual(['from a', 'dark']);
-      expect(await b.conflicts()).toEqual([
-        { store: 'settings', key: 'name', kept: 'from a', lost: 'from b' },
-      ]);
+      const withSettings = (definition) =>
+        definition
+          .upgradeDatabase(3, (_event, db) => db.createObjectStore('settings').put('hello', 'tip'))
+          .with(syncedStores(3, ['settings']));
+      const before = device(server);
+      await before.round();
+      before.destroy();
+      for (const [definition, lost] of [
+        [synced(), []],
+        [before.definition, ['hello']],
+      ] as const) {
+        const tab = device(buried, withSettings(definition));
+        await tab.round();
+        expect(await run(tab.db.store('settings').count())).toBe(0);
+        expect((await tab.conflicts()).map((conflict) => conflict.lost)).toEqual([...lost]);
+      }
+      expect(await documentsOf(server)).toEqual({});
     });
 
     for (const [what, between] of [

@@ -1,6 +1,7 @@
 import { Edit } from 'ngx-indexed-db/core';
 import { Content, NOTHING, Place, Writes } from '../format/document';
 import { Image, Shadow, State } from '../replica/ledgers';
+import { isSeed } from '../replica/seed';
 import { SyncedStore } from '../replica/synced-store';
 import { Merged, mergeRows, sameImage } from './merge-rows';
 
@@ -31,7 +32,7 @@ export interface Outcome extends Merged {
 
 /** Whether the server is still the one that a shadow, or the lack of one, tells of. */
 export function isTrusted(shadow: Shadow | undefined, state: State): boolean {
-  return shadow ? shadow.generation === state.generation : !state.refilling;
+  return shadow ? shadow.generation === state.generation || isSeed(shadow) : !state.refilling;
 }
 
 export function needsRow({ shadow, edit }: Ours, state: State): boolean {
@@ -77,8 +78,10 @@ export function reconcile(
   const followsBase = trusted || unmoved || (shadow ? theyHaveAll && !weHaveAll : !mine.length);
   const merged = mergeRows(store, place, followsBase ? base : undefined, mine, theirs.image);
   const { kept } = merged;
-  // Writes that the server had accepted are missing from it, so their result must not vanish unseen.
-  const forked = followsBase && hasPast && !theyHaveAll && !sameImage(kept, mine);
+  // Writes that the server had accepted are missing from it, so their result must not vanish unseen. Nor
+  // must a seed that may be the user's own row.
+  const comparable = hasPast || (!!shadow && isSeed(shadow));
+  const forked = followsBase && comparable && !theyHaveAll && !sameImage(kept, mine);
   // While the version stands, an unanswered push may still arrive.
   const mayArrive = !!sent && unmoved && version === shadow?.version;
   const pending = mayArrive || !sameImage(kept, theirs.image);

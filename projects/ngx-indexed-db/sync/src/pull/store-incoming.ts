@@ -6,6 +6,7 @@ import { Books } from '../replica/books';
 import { Changes } from '../replica/changes';
 import { Image, Rejection } from '../replica/ledgers';
 import { findBatch } from '../replica/batches';
+import { isSeed } from '../replica/seed';
 import { SyncedStore } from '../replica/synced-store';
 import { Incoming } from './read-page';
 
@@ -96,7 +97,9 @@ async function lookUp(
   ]);
   const entries = incoming.map((each, i): Entry => {
     const [shadow, rejection] = [shadows[i], rejections[i]];
-    const seen = !!shadow && isTrusted(shadow, state) && shadow.version === each.version;
+    // A seed has no version, and neither has a tombstone.
+    const seen =
+      !!shadow && isTrusted(shadow, state) && shadow.version === each.version && !isSeed(shadow);
     const ours = { shadow, edit: edits[i] ?? rejection?.edit };
     return { ...each, ours, seen, queued: !!edits[i], rejection };
   });

@@ -29,6 +29,11 @@ export function seed(
   upgrade.objectStore(SHADOWS).put(shadow, placeOf(store, key).id);
 }
 
+/** Whether a shadow is still as `seed` made it, and so tells of no server at all. */
+export function isSeed({ behind, version, known }: Shadow): boolean {
+  return !!behind && version === undefined && /^seed\d*$/.test(Object.keys(known.writes).join());
+}
+
 function hash(text: string): number {
   return [...text].reduce((sum, char) => (Math.imul(sum, 31) + char.charCodeAt(0)) >>> 0, 0);
 }
