@@ -2,7 +2,7 @@ import { Edit } from 'ngx-indexed-db/core';
 import { Content, NOTHING, Place, Writes } from '../format/document';
 import { Image, Shadow, State } from '../replica/ledgers';
 import { isSeed } from '../replica/seed';
-import { SyncedStore } from '../replica/synced-store';
+import { SyncedStore, UNKNOWN } from '../replica/synced-store';
 import { Merged, mergeRows, sameImage } from './merge-rows';
 
 /** A document from the server that was found sound. */
@@ -57,7 +57,7 @@ export function reconcile(
   const trusted = isTrusted(shadow, state);
   const { known, sent } = withAnswer(shadow, content, device);
   const base = store.imageOf(known);
-  const mine = intended(image, edit, base);
+  const mine = intended(image, edit, base === UNKNOWN ? theirs.image : base);
   const theyHaveAll = covers(content.writes, known.writes);
   const weHaveAll = covers(known.writes, content.writes);
   // A tombstone, or a document that another program made, says nothing of its past.
@@ -76,7 +76,8 @@ export function reconcile(
 
   const unmoved = !!edit && sameImage(base, theirs.image);
   const followsBase = trusted || unmoved || (shadow ? theyHaveAll && !weHaveAll : !mine.length);
-  const merged = mergeRows(store, place, followsBase ? base : undefined, mine, theirs.image);
+  const common = followsBase && base !== UNKNOWN ? base : undefined;
+  const merged = mergeRows(store, place, common, mine, theirs.image);
   const { kept } = merged;
   // Writes that the server had accepted are missing from it, so their result must not vanish unseen. Nor
   // must a seed that may be the user's own row.

@@ -1,5 +1,13 @@
-import { SyncBackend, SyncResult } from 'ngx-indexed-db/sync';
-import { afterPush, pair, rounds } from '../../../spec-support/devices';
+import { memoryBackend, SyncBackend, syncedStores, SyncResult } from 'ngx-indexed-db/sync';
+import {
+  afterPush,
+  device,
+  documentsOf,
+  pair,
+  plant,
+  rounds,
+  synced,
+} from '../../../spec-support/devices';
 import { codeOf, configure, ids, range, run, until } from '../../../spec-support/harness';
 
 /** The server, with a validation that takes no row with `bad` in it. */
@@ -73,6 +81,88 @@ describe('a rejected row', () => {
     expect([await a.all(), await a.rejected()]).toEqual([expected, []]);
     await rounds(a, b);
     expect(await b.all()).toEqual(expected);
+  });
+
+  describe('that an earlier server had taken', () => {
+    const BAD = { id: 1, bad: true };
+    /** The server goes back to when it had `kept`, and then turns picky. */
+    async function restored(kept: unknown[]) {
+      const { a, server } = await pair(kept);
+      const backup = Object.values(await documentsOf(server)).map(({ id, doc }) => [id, doc]);
+      await a.put(BAD);
+      await a.round();
+      const strict = picky(memoryBackend());
+      await plant(strict, Object.fromEntries(backup));
+      await a.round(strict, 'resync');
+      expect((await a.rejected()).length).toBe(1);
+      const discard = async () => {
+        await run(a.sync.discard('rows', 1));
+        await a.round(strict);
+        return [await a.all(), (await a.rejected()).length, a.sync.pending()];
+      };
+      return { a, strict, discard };
+    }
+
+    for (const [outcome, kept] of [
+      ["goes back to this server's older row", [{ id: 1, x: 0 }]],
+      ['goes away if this server has none', []],
+    ] as [string, unknown[]][]) {
+      it(`${outcome}, with discard()`, async () => {
+        const { a, strict, discard } = await restored(kept);
+        const before = await documentsOf(strict);
+        expect(await discard()).toEqual([kept, 0, 0]);
+        expect([await documentsOf(strict), await a.conflicts()]).toEqual([before, []]);
+      });
+    }
+
+    it('is offered to this server again when only a later edit is discarded', async () => {
+      const { a, strict, discard } = await restored([{ id: 1, x: 0 }]);
+      await a.edit(1, { more: true });
+      await a.round(strict);
+      expect(await discard()).toEqual([[BAD], 1, 0]);
+    });
+  });
+
+  it('goes away with discard() if it is a default that the server never had', async () => {
+    const seeded = synced().upgradeDatabase(2, (_event, _db, tx) =>
+      tx.objectStore('rows').add({ id: 1, bad: true }),
+    );
+    const a = device(picky(memoryBackend()), seeded);
+    await a.round();
+    await run(a.sync.discard('rows', 1));
+    await a.round();
+    expect([await a.all(), await a.rejected()]).toEqual([[], []]);
+  });
+
+  it('is not one whose old copy upgrade() throws on, and can be discarded all the same', async () => {
+    const { a, b, server } = await pair(range(4).map((id) => ({ id })));
+    b.destroy();
+    await a.put(range(2).map((id) => ({ id, tags: 'x,y' })));
+    await a.round();
+    const upgrade = (row) => ({ ...row, tags: row.tags.split(',') });
+    const newer = device(
+      picky(server),
+      b.definition.with(syncedStores(3, ['rows'], { rowVersion: 2, upgrade })),
+    );
+    await newer.put([1, 2].map((id) => ({ id, tags: ['mine'] })));
+    await newer.put({ id: 3, bad: true });
+    await newer.round();
+    expect((await newer.all()).map(({ tags }) => tags)).toEqual([
+      ['x', 'y'],
+      ['mine'],
+      ['mine'],
+      undefined,
+    ]);
+    expect((await newer.conflicts()).map(({ lost }) => lost)).toEqual([
+      { id: 1, tags: ['x', 'y'] },
+    ]);
+    expect((await newer.rejected()).map(({ key }) => key)).toEqual([3]);
+    await run(newer.sync.discard('rows', 3));
+    await newer.round();
+    // The server's row is the one that upgrade() throws on.
+    expect(ids(await newer.all())).toEqual([0, 1, 2]);
+    expect((await newer.rejected())[0].reason).toContain("Cannot take the server's row");
+    expect((await documentsOf(server))['ngx:rows:3'].doc.row).toEqual({ id: 3 });
   });
 
   it("keeps its edit when the server's row changes", async () => {

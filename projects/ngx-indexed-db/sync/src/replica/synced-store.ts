@@ -1,8 +1,12 @@
 import { keyAt, Outbox } from 'ngx-indexed-db/core';
 import { Content, outdated, Place, placeOf } from '../format/document';
 import { decode, typeOf } from '../format/json-value';
+import { SyncError } from '../sync-error';
 import { SyncedStoresOptions } from '../synced-stores';
 import { Image } from './ledgers';
+
+/** Stands for an old copy that `upgrade` throws on. It equals no row, and must not be stored. */
+export const UNKNOWN: Image = [/* @__PURE__ */ Symbol()];
 
 /** One synced store, with the options that were given for it. */
 export class SyncedStore {
@@ -20,9 +24,14 @@ export class SyncedStore {
     this.rowVersion = settings.rowVersion ?? 1;
   }
 
-  /** A document's row, in today's shape. */
+  /** The row of a shadow in today's shape, or `UNKNOWN`. */
   imageOf({ row, rowVersion }: Content): Image {
-    return this.upgraded(row === undefined ? [] : [decode(row)], rowVersion);
+    try {
+      return this.upgraded(row === undefined ? [] : [decode(row)], rowVersion);
+    } catch (error) {
+      if (error instanceof SyncError) throw error;
+      return UNKNOWN;
+    }
   }
 
   upgraded(image: Image, from: number): Image {
