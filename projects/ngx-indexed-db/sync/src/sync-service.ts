@@ -1,6 +1,6 @@
 import { computed, DestroyRef, effect, inject, Signal, signal } from '@angular/core';
 import { InternalDatabase, keyAt } from 'ngx-indexed-db/core';
-import { firstValueFrom, Observable, Subscription } from 'rxjs';
+import { firstValueFrom, ignoreElements, merge, Observable, Subscription } from 'rxjs';
 import { SyncBackend } from './backends/sync-backend';
 import { placeOf } from './format/document';
 import { Loop, NO_PROGRESS, Standing, switchedOff } from './loop/loop';
@@ -119,12 +119,13 @@ export class SyncService implements Sync {
         try {
           this.#refresh();
           const replica = this.#replica;
-          await work();
-          // Live queries follow a commit a little later, and a caller may decide by what the signals say now.
-          this.#refresh();
-          if (replica && replica === this.#replica) {
-            this.#show(replica, await firstValueFrom(watchLists(replica)));
+          try {
+            await work();
+          } catch (error) {
+            await this.#catchUp(replica).catch(() => undefined);
+            throw error;
           }
+          await this.#catchUp(replica);
           host.inside(() => {
             subscriber.next(undefined);
             subscriber.complete();
@@ -135,6 +136,15 @@ export class SyncService implements Sync {
         }
       });
     });
+  }
+
+  /** Live queries follow a commit a little later, and a caller may decide by what the signals say now. */
+  async #catchUp(replica: Replica | undefined): Promise<void> {
+    this.#refresh();
+    if (!replica || replica !== this.#replica) return;
+    // A live query would wait for as long as the database is blocked. This fails instead.
+    const unavailable = replica.engine.info().pipe(ignoreElements());
+    this.#show(replica, await firstValueFrom(merge(unavailable, watchLists(replica))));
   }
 
   /** Catches up with the name and the backend. Every step of a loop begins with this. */

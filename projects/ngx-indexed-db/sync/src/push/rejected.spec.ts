@@ -8,7 +8,7 @@ import {
   rounds,
   synced,
 } from '../../../spec-support/devices';
-import { codeOf, configure, ids, range, run, until } from '../../../spec-support/harness';
+import { codeOf, configure, failure, ids, range, run, until } from '../../../spec-support/harness';
 
 /** The server, with a validation that takes no row with `bad` in it. */
 const picky = (server: SyncBackend): SyncBackend => ({
@@ -59,6 +59,16 @@ describe('a rejected row', () => {
     expect(shown()).toEqual(['synced', 0, 1]);
     await run(a.sync.discard('rows', 1));
     expect(shown()).toEqual(['synced', 0, 0]);
+  });
+
+  it('is listed, and the rows that wait are counted, by the time that syncNow() fails', async () => {
+    const { a, server } = await pair();
+    await a.put({ id: 1 });
+    await failure(a.sync.syncNow());
+    expect(a.sync.pending()).toBe(1);
+    await a.put({ id: 2, file: new Blob([]) });
+    await failure(a.round({ ...server, push: () => Promise.reject(new TypeError('Offline')) }));
+    expect([a.sync.pending(), a.sync.rejected().length]).toEqual([1, 1]);
   });
 
   it('leaves the list with a new edit, or with retry()', async () => {
