@@ -203,6 +203,18 @@ for (const [name, backend] of Object.entries(BACKENDS)) {
       expect((await server.pull()).pages).toBe(2);
     });
 
+    test('rejects a row that is too large, or else carries it, and holds up no other', async ({
+      backend,
+      device,
+    }) => {
+      const [a, b] = [await device(backend), await device(backend)];
+      await a.put([{ id: 0 }, { id: 1, text: 'x'.repeat(200_000) }, { id: 2 }]);
+      await rounds(a, b);
+      const limited = backend.kind === 'rest';
+      expect(await b.ids()).toEqual(limited ? [0, 2] : [0, 1, 2]);
+      await a.shows({ pending: 0, rejected: limited ? [{ key: 1, reason: 'Too large' }] : [] });
+    });
+
     test('applies a push once though its reply is lost', async ({ backend, device }) => {
       const [a, b] = [await device(backend), await device(backend)];
       await a.put(todos(2, { title: 'a' }));

@@ -1,6 +1,9 @@
 import initSqlJs from 'sql.js';
 import { listen } from './listen.js';
 
+/** The limit that Express's JSON parser has by default. */
+const MAX_BODY = 100 * 1024;
+
 /**
  * Runs the server half of the manual's REST example on SQLite. The path names the owner, and the
  * only valid token is `secret`.
@@ -24,6 +27,7 @@ export async function startRestServer(schema, { pull, push }) {
     if (headers.authorization !== 'Bearer secret') return [401, {}];
     const owner = url.pathname;
     if (method === 'GET') return [200, await pull(sql, owner, url.searchParams.get('since'))];
+    if (body.length > MAX_BODY) return [413, {}];
     return [200, await push(sql, owner, JSON.parse(body))];
   });
 }
