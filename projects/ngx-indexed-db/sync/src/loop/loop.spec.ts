@@ -33,6 +33,7 @@ import {
   failure,
   otherTab,
   range,
+  rawOpen,
   record,
   run,
   setup,
@@ -181,6 +182,18 @@ describe('the sync loop', () => {
     expired = false;
     await run(a.sync.syncNow());
     expect(Object.keys(await documentsOf(server))).toEqual(['ngx:rows:1']);
+  });
+
+  it('fails syncNow() while the upgrade of its database is blocked', async () => {
+    const definition = synced();
+    await rawOpen(definition.name, 1);
+    const { injector } = otherTab(
+      definition,
+      { openTimeout: 100 },
+      provideSync(definition, memoryBackend),
+    );
+    const sync = runInInjectionContext(injector, () => injectSync(definition));
+    expect((await failure(sync.syncNow())).code).toBe('blocked');
   });
 
   it('fails syncNow() while it is off, and when it is switched off', async () => {
