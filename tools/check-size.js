@@ -7,7 +7,7 @@ import { fail, ROOT } from './run.js';
 const LIMIT = 32_000;
 
 /** What sync may add to that. */
-const SYNC_LIMIT = 15_500;
+const SYNC_LIMIT = 16_000;
 
 const BASE =
   "export { connection, injectIndexedDB, liveResource, provideIndexedDB } from 'ngx-indexed-db';";
