@@ -10,6 +10,7 @@ import {
   signal,
   untracked,
 } from '@angular/core';
+import { IndexedDBError } from 'ngx-indexed-db/core';
 import { Observable, Subscription, throwError } from 'rxjs';
 import { isServer } from './backend';
 import { collectNames, noteAnswering, WatchedNames } from './watched-names';
@@ -67,7 +68,10 @@ type Snapshot<T> =
 /** One subscription to what the function gave. */
 interface Attempt<T> {
   readonly values: Observable<T>;
+  /** The databases that the function made live queries on. */
   readonly names: WatchedNames;
+  /** Those whose live queries have answered, each with the name that it last answered under. */
+  readonly answered: WatchedNames;
   readonly reloads: number;
   subscription?: Subscription;
 }
@@ -115,9 +119,10 @@ export function liveResource<T>(
   const reloads = signal(0);
   const wanted = computed(
     (): Attempt<T> | undefined => {
-      const attempt = { names: new Map() as WatchedNames, reloads: reloads() };
+      const attempt = { names: new Map(), answered: new Map(), reloads: reloads() };
       try {
         const values = active() ? collectNames(attempt.names, source) : undefined;
+        if (values && !('subscribe' in Object(values))) throw notObservable();
         return values && { ...attempt, values };
       } catch (error) {
         return { ...attempt, values: throwError(() => error) };
@@ -144,7 +149,7 @@ export function liveResource<T>(
         if (!isCurrent(latest().from)) latest.set({ snapshot: idle });
         from.subscription = from.values.subscribe({
           next: (value) => {
-            noteAnswering(from.names);
+            noteAnswering(from.answered);
             show({ status: 'resolved', value });
           },
           error: (cause: unknown) => {
@@ -179,20 +184,18 @@ export function liveResource<T>(
   });
   const reload = (): boolean =>
     untracked(() => !!wanted() && (reloads.update((count) => count + 1), true));
-  // A name that only an answer has told of is no dependency of `source`.
-  effect(
-    () => {
-      const { from } = latest();
-      if (from === wanted() && !isCurrent(from)) reload();
-    },
-    { injector },
-  );
   return Object.assign(resource, { reload }) as LiveResource<T | undefined>;
+}
+
+function notObservable(): IndexedDBError {
+  const message = 'The function of liveResource must return an Observable, or undefined.';
+  return new IndexedDBError('invalid-argument', message);
 }
 
 /** Whether the databases that an attempt watched still have the names that they had. */
 function isCurrent(attempt: Attempt<unknown> | undefined): boolean {
-  return [...(attempt?.names ?? [])].every(([name, was]) => name() === was);
+  const names = attempt ? [...attempt.names, ...attempt.answered] : [];
+  return names.every(([name, was]) => name() === was);
 }
 
 /** Angular's own `resourceFromSnapshots` does this, but 21.0 does not have it. */

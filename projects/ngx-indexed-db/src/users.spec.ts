@@ -11,7 +11,7 @@ import fc from 'fast-check';
 import { liveResource, openDatabase, provideIndexedDB } from 'ngx-indexed-db';
 import { exportDatabase } from 'ngx-indexed-db/storage';
 import { IndexedDBTestingController, provideIndexedDBTesting } from 'ngx-indexed-db/testing';
-import { defer, NEVER, Observable, of, switchMap } from 'rxjs';
+import { defer, NEVER, Observable, of, Subject, switchMap } from 'rxjs';
 import { SEED } from '../spec-support/arbitraries';
 import {
   backend,
@@ -156,6 +156,21 @@ describe('a database for each user', () => {
     expect([resource.status(), resource.value()]).toEqual(['loading', 1]);
     name.set(undefined);
     expect(resource.value()).toBe('none');
+  });
+
+  it("keeps a liveResource's subscription to a hot source, which follows the next user", async () => {
+    start();
+    await run(store.insert({ id: 1, owner: 'ada' }));
+    const chosen = new Subject<number>();
+    const resource = resourceOf(() => chosen.pipe(switchMap((id) => store.watchOne(id))));
+    await stable();
+    chosen.next(1);
+    await stable();
+    expect(resource.value().owner).toBe('ada');
+    name.set(bob);
+    await run(store.insert({ id: 1, owner: 'bob' }));
+    await stable();
+    expect(resource.value().owner).toBe('bob');
   });
 
   it('does not make a database again that was deleted at log-out', async () => {
@@ -325,6 +340,13 @@ describe('a database for each user', () => {
       ]);
       await stable();
       expect(resource.value()).toBe(1);
+    });
+
+    it('fails if its function gives no Observable', async () => {
+      start();
+      const resource = resourceOf(() => Promise.resolve(1));
+      await stable();
+      expect(resource.error()?.message).toContain('must return an Observable');
     });
 
     it('shows its default value while loading, with keepPrevious off', async () => {

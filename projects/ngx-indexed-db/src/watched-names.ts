@@ -22,7 +22,7 @@ export function collectNames<T>(names: WatchedNames, work: () => T): T {
 
 /** Notes the database whose live query is emitting right now. That finds one which was made elsewhere. */
 export function noteAnswering(names: WatchedNames): void {
-  if (answering && !names.has(answering)) names.set(answering, untracked(answering));
+  if (answering) names.set(answering, untracked(answering));
 }
 
 /**
