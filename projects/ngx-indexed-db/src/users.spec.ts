@@ -258,8 +258,9 @@ describe('a database for each user', () => {
     name = signal('ada');
     db = setup(definition, { name: () => name }, provideIndexedDBTesting());
     const kit = TestBed.inject(IndexedDBTestingController);
-    await kit.seed('rows', [{ id: 1 }]);
+    const seeded = kit.seed('rows', [{ id: 1 }]);
     name.set('bob');
+    await seeded;
     await kit.startAtVersion(1, { rows: [{ id: 2 }] });
     kit.failNext('write', 'quota', definition);
     expect([await codeOf(db.store('rows').clear()), await kit.dump('rows')]).toEqual([

@@ -10,7 +10,7 @@ import {
   openDatabase,
 } from 'ngx-indexed-db';
 import { InternalDatabase } from 'ngx-indexed-db/core';
-import { lastValueFrom } from 'rxjs';
+import { concat, lastValueFrom } from 'rxjs';
 import { FailingStep } from './faults';
 import { TestBackend } from './test-backend';
 import { TestData } from './test-data';
@@ -69,7 +69,9 @@ export class IndexedDBTestingController {
     rows: readonly unknown[],
     definition?: Pick<DatabaseDefinition, 'name' | 'version'>,
   ): Promise<void> {
-    await this.#use(definition, (db) => lastValueFrom(db.store(store).upsert(rows)));
+    await this.#use(definition, (engine) =>
+      lastValueFrom(engine.transaction([store], (target) => target.upsert(rows))),
+    );
   }
 
   /**
@@ -86,7 +88,9 @@ export class IndexedDBTestingController {
     store: string,
     definition?: Pick<DatabaseDefinition, 'name' | 'version'>,
   ): Promise<Row[]> {
-    return this.#use(definition, (db) => lastValueFrom(db.store<Row>(store).getAll()));
+    return this.#use(definition, (engine) =>
+      lastValueFrom(engine.transaction<Row[]>([store], (source) => source.getAll(), 'readonly')),
+    );
   }
 
   /**
@@ -102,7 +106,7 @@ export class IndexedDBTestingController {
   async reset(definition?: Pick<DatabaseDefinition, 'name' | 'version'>): Promise<void> {
     this.#backend.clearFaults(this.#nameOf(definition));
     if (definition || this.#find()?.wiring.name() !== undefined) {
-      await this.#use(definition, (db) => lastValueFrom(db.deleteDatabase()));
+      await this.#use(definition, (engine) => lastValueFrom(engine.delete()));
     }
     if (!definition) await this.#backend.deleteAll();
   }
@@ -125,9 +129,9 @@ export class IndexedDBTestingController {
     rowsByStore: Readonly<Record<string, readonly unknown[]>> = {},
     definition?: Pick<DatabaseDefinition, 'name' | 'version'>,
   ): Promise<void> {
-    return this.#use(definition, async (db) => {
+    return this.#use(definition, async (engine, db) => {
       const { steps, features, version: highest } = db.definition;
-      const { database } = db.engine.environment;
+      const { database } = engine.environment;
       const lowest = steps.at(0)?.[0] ?? 1;
       if (!Number.isInteger(version) || version < lowest || version > highest) {
         const message = `The version must be from ${lowest} to ${highest}, not ${version}.`;
@@ -139,7 +143,6 @@ export class IndexedDBTestingController {
           migration.store(store).upsert(rows);
         }
       };
-      await lastValueFrom(db.deleteDatabase());
       const older = new InternalDatabase(
         db.definition.withSteps(
           [...steps.filter(([step]) => step <= version), [version, seed]],
@@ -149,7 +152,8 @@ export class IndexedDBTestingController {
         { ...db.wiring, name: () => database, onStatus: undefined },
       );
       try {
-        await lastValueFrom(older.databaseInfo());
+        // With no pause between the two, in which sync or a live query would make the database first.
+        await lastValueFrom(concat(engine.delete(), older.databaseInfo()));
       } finally {
         older.destroy();
       }
@@ -241,7 +245,7 @@ export class IndexedDBTestingController {
    */
   async #use<T>(
     definition: Pick<DatabaseDefinition, 'name'> | undefined,
-    work: (db: InternalDatabase) => Promise<T>,
+    work: (engine: InternalDatabase['engine'], db: InternalDatabase) => Promise<T>,
   ): Promise<T> {
     const provided = this.#find(definition);
     if (!provided && !definition) {
@@ -255,6 +259,7 @@ export class IndexedDBTestingController {
       InternalDatabase.of(
         openDatabase(definition as DatabaseDefinition, { backend: this.#backend }),
       )!;
+    // The name may change while this waits.
     const { engine } = db;
     // What the application has started must still meet its faults.
     await lastValueFrom(db.flush());
@@ -263,7 +268,7 @@ export class IndexedDBTestingController {
     const wasClosed = engine.status !== 'open';
     this.#backend.faults.suspended++;
     try {
-      return await work(db);
+      return await work(engine, db);
     } finally {
       this.#backend.faults.suspended--;
       if (wasClosed) await lastValueFrom(engine.close());

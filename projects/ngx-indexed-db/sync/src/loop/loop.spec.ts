@@ -394,12 +394,17 @@ describe('provideSync', () => {
     expect([zones, TestBed.inject(NgZone).hasPendingMacrotasks]).toEqual([[false], false]);
   });
 
-  for (const version of [1, 2]) {
-    it(`lets the test kit start at version ${version}`, async () => {
+  for (const [version, kind] of [
+    [1, 'memory'],
+    [2, 'memory'],
+    [1, 'browser'],
+    [2, 'browser'],
+  ] as const) {
+    it(`lets the test kit start at version ${version}, in ${kind}`, async () => {
       const [definition, server] = [synced(), memoryBackend()];
       TestBed.configureTestingModule({
         providers: [
-          provideIndexedDBTesting(),
+          provideIndexedDBTesting({ backend: kind }),
           provideIndexedDB(definition),
           provideSync(definition, () => server),
         ],
