@@ -127,6 +127,7 @@ test('adds 10,000 samples with progress, and pages through them', async ({ page 
   await button(page, 'Next').click();
   await expect(page.getByText('Page 2 of 400')).toBeVisible();
   await expect(page.locator('app-todo-item').nth(2)).toContainText('Sample number 9973');
+  await expect(page.locator('app-todo-item').first()).toBeInViewport();
   await expect(titles(page)).toHaveCount(25);
 
   // 28 samples have a number that starts so.
@@ -170,6 +171,31 @@ test('an open form does not undo what another tab changed in other fields', asyn
   await page.getByRole('form', { name: 'Edit to-do' }).getByLabel('Title').fill('Mend bike');
   await button(page, 'Save').click();
   await expect(other.locator('app-todo-item').first()).toContainText(/Mend bike.*The rear brake/s);
+});
+
+test('an open form keeps the focus when another tab moves or removes its row', async ({
+  page,
+  context,
+}) => {
+  await openWithThree(page);
+  await page.getByRole('combobox', { name: 'Sort by' }).selectOption('title');
+  const other = await context.newPage();
+  await other.goto(site.url);
+  await button(page, 'Edit Fix bike').click();
+  const title = page.getByRole('form', { name: 'Edit to-do' }).getByLabel('Title');
+  const first = page.getByRole('list', { name: 'To-dos' }).locator('> li').first();
+  await expect(first.getByRole('form')).toHaveCount(0);
+
+  await edit(other, 'Fix bike', { Title: 'A bike' });
+  await expect(first.getByRole('form')).toBeVisible();
+  await expect(title).toBeFocused();
+  await edit(other, 'A bike', { Title: 'Zip' });
+  await expect(first.getByRole('form')).toHaveCount(0);
+  await expect(title).toBeFocused();
+  await button(other, 'Remove Zip').click();
+  await expect(button(page, 'All 2')).toBeVisible();
+  await expect(first.getByRole('form')).toHaveCount(0);
+  await expect(title).toBeFocused();
 });
 
 test('exports, imports after asking, and refuses another file', async ({ page }) => {

@@ -5,8 +5,11 @@ import {
   Component,
   computed,
   DOCUMENT,
+  effect,
+  ElementRef,
   inject,
   Injector,
+  linkedSignal,
   output,
   signal,
   viewChild,
@@ -34,10 +37,15 @@ export class TodoList {
   protected readonly todos = inject(Todos);
   protected readonly editing = signal<Todo | undefined>(undefined);
   /** A row that is being edited stays, as it was, whatever another tab does to it. */
-  protected readonly rows = computed(() => {
-    const edited = this.editing();
-    const rows = this.todos.rows();
-    return !edited || rows?.some(({ id }) => id === edited.id) ? rows : [edited, ...(rows ?? [])];
+  protected readonly rows = linkedSignal({
+    source: () => ({ edited: this.editing(), rows: this.todos.rows() }),
+    computation: ({ edited, rows }, shown?: { value: Todo[] | undefined }) => {
+      const isEdited = ({ id }: Todo): boolean => id === edited?.id;
+      if (!edited || rows?.some(isEdited)) return rows;
+      const kept = [...(rows ?? [])];
+      kept.splice(shown?.value?.findIndex(isEdited) ?? 0, 0, edited);
+      return kept;
+    },
   });
   protected readonly filtered = computed(() => {
     const { filter, tag, search } = this.todos.view();
@@ -50,9 +58,20 @@ export class TodoList {
   private readonly form = viewChild(TodoForm);
   private readonly items = viewChildren(TodoItem);
   readonly #injector = inject(Injector);
+  readonly #host = inject<ElementRef<HTMLElement>>(ElementRef).nativeElement;
 
   constructor() {
     const document = inject(DOCUMENT);
+    // The browser takes the focus from a row that is moved to another place in the list.
+    effect(() => {
+      this.rows();
+      const active = document.activeElement as HTMLElement | null;
+      if (!this.#host.contains(active)) return;
+      const restore = (): void => {
+        if (document.activeElement === document.body) active?.focus({ preventScroll: true });
+      };
+      afterNextRender(restore, { injector: this.#injector });
+    });
     afterRenderEffect(() => {
       const items = this.items();
       const { focused } = this;
@@ -67,6 +86,11 @@ export class TodoList {
       if (items.length) items[Math.min(focused.index, items.length - 1)].focus();
       else this.focusLost.emit();
     });
+  }
+
+  protected turnTo(page: number): void {
+    this.todos.turnTo(page);
+    if (this.#host.getBoundingClientRect().top < 0) this.#host.scrollIntoView();
   }
 
   /** An open form may hold typing, so it gets the focus back instead of being replaced. */
