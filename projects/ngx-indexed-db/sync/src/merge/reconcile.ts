@@ -76,7 +76,8 @@ export function reconcile(
 
   const unmoved = !!edit && sameImage(base, theirs.image);
   const followsBase = trusted || unmoved || (shadow ? theyHaveAll && !weHaveAll : !mine.length);
-  const common = followsBase && base !== UNKNOWN ? base : undefined;
+  // An unedited row is as good as its base.
+  const common = !followsBase ? undefined : base !== UNKNOWN ? base : edit ? undefined : mine;
   const merged = mergeRows(store, place, common, mine, theirs.image);
   const { kept } = merged;
   // Writes that the server had accepted are missing from it, so their result must not vanish unseen. Nor

@@ -4,9 +4,8 @@ import { sameImage } from '../merge/merge-rows';
 import { isTrusted, needsRow, Ours, reconcile, Theirs } from '../merge/reconcile';
 import { Books } from '../replica/books';
 import { Changes } from '../replica/changes';
-import { Image, Rejection } from '../replica/ledgers';
+import { Image, Rejection, Shadow } from '../replica/ledgers';
 import { findBatch } from '../replica/batches';
-import { isSeed } from '../replica/seed';
 import { SyncedStore } from '../replica/synced-store';
 import { Incoming } from './read-page';
 
@@ -97,9 +96,7 @@ async function lookUp(
   ]);
   const entries = incoming.map((each, i): Entry => {
     const [shadow, rejection] = [shadows[i], rejections[i]];
-    // A seed has no version, and neither has a tombstone.
-    const seen =
-      !!shadow && isTrusted(shadow, state) && shadow.version === each.version && !isSeed(shadow);
+    const seen = !!shadow && isTrusted(shadow, state) && hasSeen(shadow, each);
     const ours = { shadow, edit: edits[i] ?? rejection?.edit };
     return { ...each, ours, seen, queued: !!edits[i], rejection };
   });
@@ -112,6 +109,11 @@ async function lookUp(
   );
   toRead.forEach((entry, i) => (entry.ours = { ...entry.ours, image: images[i] }));
   return entries;
+}
+
+/** A tombstone has no version, and neither has a row that was seeded or discarded. */
+function hasSeen({ version, known }: Shadow, document: Incoming): boolean {
+  return version === document.version && (version !== undefined || known.row === undefined);
 }
 
 async function keepConflicts(

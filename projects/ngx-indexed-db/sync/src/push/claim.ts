@@ -68,7 +68,8 @@ export async function claim(
     } catch (error) {
       if (error instanceof SyncError) throw error;
       const reason = `Cannot send the row: ${messageOf(error)}`;
-      changes.rejection(place, { ...rejections[i], ...place, reason, edit: edits[i] });
+      const skipped = rejections[i]?.skipped;
+      changes.rejection(place, { ...place, reason, edit: edits[i], skipped });
       changes.edit(place);
       continue;
     }

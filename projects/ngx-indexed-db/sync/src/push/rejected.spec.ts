@@ -125,11 +125,21 @@ describe('a rejected row', () => {
       });
     }
 
-    it('is offered to this server again when only a later edit is discarded', async () => {
-      const { a, strict, discard } = await restored([{ id: 1, x: 0 }]);
-      await a.edit(1, { more: true });
-      await a.round(strict);
-      expect(await discard()).toEqual([[BAD], 1, 0]);
+    for (const more of [true, new Blob([])]) {
+      it(`is offered again when only a later edit, of type ${typeof more}, is discarded`, async () => {
+        const { a, strict, discard } = await restored([{ id: 1, x: 0 }]);
+        await a.edit(1, { more });
+        await a.round(strict);
+        expect(await discard()).toEqual([[BAD], 1, 0]);
+      });
+    }
+
+    it('goes away after discard() if the server has a tombstone by then', async () => {
+      const { a, strict } = await restored([{ id: 1, x: 0 }]);
+      await run(a.sync.discard('rows', 1));
+      const records = [{ id: 'ngx:rows:1', doc: null }];
+      await a.round({ ...strict, pull: async () => ({ records, checkpoint: '9', more: false }) });
+      expect([await a.all(), await a.conflicts()]).toEqual([[], []]);
     });
   });
 
@@ -173,6 +183,18 @@ describe('a rejected row', () => {
     expect(ids(await newer.all())).toEqual([0, 1, 2]);
     expect((await newer.rejected())[0].reason).toContain("Cannot take the server's row");
     expect((await documentsOf(server))['ngx:rows:3'].doc.row).toEqual({ id: 3 });
+  });
+
+  it('takes a later row in a resync, though upgrade() throws on its old copy', async () => {
+    const { a, b, server } = await pair([{ id: 1, y: 0 }]);
+    b.destroy();
+    await a.put({ id: 1, y: 1 });
+    await a.round();
+    const upgrade = (row) => (row.y ? row : row.missing.field);
+    const definition = b.definition.with(syncedStores(3, ['rows'], { rowVersion: 2, upgrade }));
+    const newer = device(server, definition);
+    await newer.round(server, 'resync');
+    expect([await newer.all(), await newer.conflicts()]).toEqual([[{ id: 1, y: 1 }], []]);
   });
 
   it("keeps its edit when the server's row changes", async () => {

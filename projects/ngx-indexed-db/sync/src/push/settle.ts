@@ -1,6 +1,6 @@
 import { SyncResult } from '../backends/sync-backend';
 import { sameImage } from '../merge/merge-rows';
-import { intended } from '../merge/reconcile';
+import { covers, intended } from '../merge/reconcile';
 import { Books } from '../replica/books';
 import { Changes } from '../replica/changes';
 import { findBatch } from '../replica/batches';
@@ -39,7 +39,13 @@ export async function settle(
     changes.edit(place);
     if (stored) continue;
     const edit = image.length ? 'put' : 'delete';
-    changes.rejection(place, { ...place, reason: result.reason, edit });
+    const unedited = covers(shadow.known.writes, sent.writes);
+    changes.rejection(place, {
+      ...place,
+      reason: result.reason,
+      edit,
+      ...(unedited && { unedited }),
+    });
   }
   books.save();
   await changes.write();

@@ -64,6 +64,8 @@ export interface Rejection extends Place {
   readonly reason: string;
   /** What the outbox held for it. */
   readonly edit?: Edit;
+  /** Whether the server refused no edit but the known row itself, which it had lost or never had. */
+  readonly unedited?: boolean;
   /** Whether the server's document was passed over, and has to be pulled again. */
   readonly skipped?: boolean;
 }

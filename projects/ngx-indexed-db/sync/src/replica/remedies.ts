@@ -1,7 +1,6 @@
 // What a user can do about a conflict or a rejected row.
 import { lastValueFrom } from 'rxjs';
 import { NOTHING, Place } from '../format/document';
-import { covers } from '../merge/reconcile';
 import { Books } from './books';
 import { Image, Rejection, Shadow } from './ledgers';
 import { SyncedStore, UNKNOWN } from './synced-store';
@@ -22,7 +21,7 @@ export const discard: Remedy = async (books, store, place) => {
   if (!rejection) return;
   const shadow = await lastValueFrom(books.shadows.find(id));
   const base = shadow && rejection.edit ? store.imageOf(shadow.known) : [];
-  if (shadow && rejection.edit && (base === UNKNOWN || isRefused(shadow))) {
+  if (shadow && (base === UNKNOWN || rejection.unedited)) {
     return fetchAgain(books, store, place, shadow, base);
   }
   books.save();
@@ -34,11 +33,6 @@ export const discard: Remedy = async (books, store, place) => {
   else books.rejections.delete(id);
   if (rejection.edit) await books.writeRows(store, [[place, base]]);
 };
-
-/** Whether what the server refused was no edit but the known row itself, which it had lost or never had. */
-function isRefused({ known, refused }: Shadow): boolean {
-  return !!refused && covers(known.writes, refused.writes);
-}
 
 /** Gives up the row where the shadow is no copy of the server's. The next pull brings that, if there is one. */
 function fetchAgain(
