@@ -250,18 +250,48 @@ describe('the sync loop', () => {
       ]);
     });
 
-    it('lets a new tab try its login once where that of the leader was refused', async () => {
+    it('syncs in a tab that leads again, whose login was refused while it did not lead', async () => {
       const { a, server } = await pair();
-      const pull = jasmine.createSpy().and.rejectWith(new SyncError('unauthorized', 'Log in'));
-      const [refused, loggedIn] = [device(server, a.definition), device(server, a.definition)];
-      for (const tab of [a, refused]) {
-        tab.connect({ ...server, pull });
-        await until(() => tab.sync.status() === 'unauthorized');
-      }
-      loggedIn.connect();
-      await until(() => [a, refused, loggedIn].every((tab) => tab.sync.status() === 'synced'));
-      expect(pull).toHaveBeenCalledTimes(2);
+      const [asked, refuse, refused] = [deferred(), deferred(), deferred()];
+      let first = true;
+      a.connect({
+        ...server,
+        async pull(checkpoint, request) {
+          if (!first) return server.pull(checkpoint, request);
+          first = false;
+          asked.resolve();
+          await refuse.promise;
+          setTimeout(refused.resolve);
+          throw new SyncError('unauthorized', 'Log in');
+        },
+      });
+      await asked.promise;
+      const other = device(server, a.definition);
+      other.connect();
+      await run(other.sync.syncNow());
+      await until(() => a.sync.status() === 'synced');
+      refuse.resolve();
+      await refused.promise;
+      other.destroy();
+      await a.put({ id: 1 });
+      await until(() => a.sync.progress().pushed);
+      expect(Object.keys(await documentsOf(server))).toEqual(['ngx:rows:1']);
     });
+
+    for (const status of ['unauthorized', 'outdated'] as const) {
+      it(`lets a new tab try once where the leader is ${status}`, async () => {
+        const { a, server } = await pair();
+        const pull = jasmine.createSpy().and.rejectWith(new SyncError(status, 'No'));
+        const [refused, loggedIn] = [device(server, a.definition), device(server, a.definition)];
+        for (const tab of [a, refused]) {
+          tab.connect({ ...server, pull });
+          await until(() => tab.sync.status() === status);
+        }
+        loggedIn.connect();
+        await until(() => [a, refused, loggedIn].every((tab) => tab.sync.status() === 'synced'));
+        expect(pull).toHaveBeenCalledTimes(2);
+      });
+    }
 
     it('leaves the lead to the tab that has upgraded the database', async () => {
       const { a, server } = await pair();

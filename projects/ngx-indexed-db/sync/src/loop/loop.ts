@@ -164,8 +164,9 @@ export class Loop {
   }
 
   #hear({ status, progress, error }: Report): void {
-    // This tab may be the one in which the user has just logged in again.
-    if (status === 'unauthorized' && !this.#hasTried && !isHidden()) return this.#election?.lead();
+    // This tab may be the one in which the user has just logged in again, or which was reloaded.
+    const stuck = status === 'unauthorized' || status === 'outdated';
+    if (stuck && !this.#hasTried && !isHidden()) return this.#election?.lead();
     const own =
       error &&
       Object.assign(new SyncError(status as 'failed', error.message), { code: error.code });
@@ -218,7 +219,9 @@ export class Loop {
       this.#set({ status: 'synced', error: undefined });
       for (const caller of callers) caller.resolve();
     } catch (cause) {
-      const error = (this.#failure = this.#over ? switchedOff() : toSyncError(cause));
+      const error = this.#over ? switchedOff() : toSyncError(cause);
+      // A tab that has lost the lead does not show its failure, so it must not be stopped by it later.
+      this.#failure = this.#election?.leading === false ? undefined : error;
       this.#fruitless++;
       this.#fail(error);
       for (const caller of callers) caller.reject(error);
