@@ -162,6 +162,16 @@ describe('the sync loop', () => {
     });
   }
 
+  it('backs off from a wake-up that fails, though the checkpoint moves', async () => {
+    const { a, server } = await pair();
+    const waits = watchWaits(isBackoff);
+    let pulls = 0;
+    const pull = async () => ({ records: [], checkpoint: String(++pulls), more: false });
+    a.connect({ ...server, pull, changed: offline });
+    await until(() => pulls > 8);
+    expect(Math.max(...waits.filter(isBackoff))).toBeGreaterThan(4000);
+  });
+
   it('does not try a refused login again by itself, and sends what was written since after syncNow()', async () => {
     const { a, server } = await pair();
     const waits = watchWaits(isBackoff);

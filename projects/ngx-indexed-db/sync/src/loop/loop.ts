@@ -49,6 +49,9 @@ const MAX_BACKOFF = 60_000;
 /** How long writes are gathered before a round, in ms. */
 const GATHER = 50;
 
+/** Why a round begins: it is due, the backend has told of news, or its wake-up has failed. */
+type Cause = 'due' | 'rumour' | 'broken';
+
 /** Runs rounds between one local database and one backend: while this tab leads, or when asked to. */
 export class Loop {
   readonly #replica: Replica;
@@ -66,7 +69,7 @@ export class Loop {
   /** Why this tab's last round failed. */
   #failure?: SyncError;
   #checkpoint?: string;
-  /** The rounds in a row that failed, or that a wake-up began and that found nothing. */
+  /** The rounds in a row that failed, or that followed a wake-up which failed or meant nothing. */
   #fruitless = 0;
 
   /** `refresh` gives the owner a chance to end the loop, if the user or the backend has changed. */
@@ -182,13 +185,13 @@ export class Loop {
   }
 
   async #run(): Promise<void> {
-    let rumour = false;
+    let cause: Cause = 'due';
     while (!this.#over) {
       this.#nudged = false;
       if (this.#callers.length || (this.#election?.leading && (await this.#mayTry()))) {
-        await this.#round(rumour);
+        await this.#round(cause);
       }
-      rumour = !this.#nudged && (await firstValueFrom(this.#rest()));
+      cause = this.#nudged ? 'due' : await firstValueFrom(this.#rest());
     }
   }
 
@@ -202,8 +205,7 @@ export class Loop {
     return may;
   }
 
-  /** `rumour` says that only the backend's wake-up has called for it. */
-  async #round(rumour: boolean): Promise<void> {
+  async #round(cause: Cause): Promise<void> {
     const callers = this.#callers.splice(0);
     this.#hasTried = true;
     if (callers.length) this.#set({ status: 'syncing', progress: NO_PROGRESS });
@@ -212,14 +214,15 @@ export class Loop {
     );
     try {
       const checkpoint = await round.run();
-      this.#fruitless = rumour && checkpoint === this.#checkpoint ? this.#fruitless + 1 : 0;
+      const inVain = cause === 'broken' || (cause === 'rumour' && checkpoint === this.#checkpoint);
+      this.#fruitless = inVain ? this.#fruitless + 1 : 0;
       this.#checkpoint = checkpoint;
       this.#server.resetPatience();
       this.#failure = undefined;
       this.#set({ status: 'synced', error: undefined });
       for (const caller of callers) caller.resolve();
-    } catch (cause) {
-      const error = this.#over ? switchedOff() : toSyncError(cause);
+    } catch (thrown) {
+      const error = this.#over ? switchedOff() : toSyncError(thrown);
       // A tab that has lost the lead does not show its failure, so it must not be stopped by it later.
       this.#failure = this.#election?.leading === false ? undefined : error;
       this.#fruitless++;
@@ -228,11 +231,11 @@ export class Loop {
     }
   }
 
-  /** Emits when the next round is due: true if only the backend's wake-up says so. */
-  #rest(): Observable<boolean> {
+  /** Emits when the next round is due. */
+  #rest(): Observable<Cause> {
     const { db, stores } = this.#replica;
     const causes: Observable<unknown>[] = [this.#nudges, this.#ended];
-    let rumours: Observable<unknown> = NEVER;
+    let rumours: Observable<Cause> = NEVER;
     const backoff = Math.min(MAX_BACKOFF, 500 * 2 ** this.#fruitless) * (0.5 + Math.random() / 2);
     if (this.#election?.leading && this.#failure) {
       causes.push(timer(backoff));
@@ -256,11 +259,12 @@ export class Loop {
           concatMap(() =>
             this.#server.call((request) => this.backend.changed!(checkpoint, request)),
           ),
-          catchError(() => of(0)),
+          map((): Cause => 'rumour'),
+          catchError(() => of<Cause>('broken')),
         );
       }
     }
-    return merge(merge(...causes).pipe(map(() => false)), rumours.pipe(map(() => true)));
+    return merge(merge(...causes).pipe(map((): Cause => 'due')), rumours);
   }
 
   #fail(error: SyncError): void {
