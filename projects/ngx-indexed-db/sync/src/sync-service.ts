@@ -144,7 +144,9 @@ export class SyncService implements Sync {
     if (!replica || replica !== this.#replica) return;
     // A live query would wait for as long as the database is blocked. This fails instead.
     const unavailable = replica.engine.info().pipe(ignoreElements());
-    this.#show(replica, await firstValueFrom(merge(unavailable, watchLists(replica))));
+    // The lists end with no value if the application is destroyed meanwhile.
+    const lists = merge(unavailable, watchLists(replica));
+    this.#show(replica, await firstValueFrom(lists, { defaultValue: NO_LISTS }));
   }
 
   /** Catches up with the name and the backend. Every step of a loop begins with this. */
