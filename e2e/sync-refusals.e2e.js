@@ -246,3 +246,19 @@ test('couchDB() refuses bad options, without repeating a password', async ({
   expect(errors).toEqual(bad.map(() => expect.stringMatching(/^invalid-argument: .*couchDB\(\)/)));
   expect(errors.join()).not.toContain('hunter2');
 });
+
+test("couchDB() resolves a relative URL against the page's base, on any route", async ({
+  profiles: [page],
+}) => {
+  const id = await page.evaluate(() => {
+    const { document } = globalThis;
+    const base = Object.assign(document.createElement('base'), { href: '/app/' });
+    document.head.append(base);
+    try {
+      return couchDB({ url: 'db/todos' }).id;
+    } finally {
+      base.remove();
+    }
+  });
+  expect(new URL(id).pathname).toBe('/app/db/todos');
+});

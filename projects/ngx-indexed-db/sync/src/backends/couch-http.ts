@@ -120,7 +120,8 @@ export function reasonOf(failure: unknown): string {
 
 function parseUrl(text: unknown): { url: URL; login: string } {
   try {
-    const url = new URL(text as string, (globalThis.location as Location | undefined)?.href);
+    const { document, location } = globalThis as Partial<typeof globalThis>;
+    const url = new URL(text as string, document?.baseURI ?? location?.href);
     const login = decodeURIComponent(`${url.username}:${url.password}`);
     if (typeof text === 'string' && text && /^https?:$/.test(url.protocol)) return { url, login };
   } catch {
