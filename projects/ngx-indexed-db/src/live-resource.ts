@@ -119,7 +119,7 @@ export function liveResource<T>(
   const reloads = signal(0);
   const wanted = computed(
     (): Attempt<T> | undefined => {
-      const attempt = { names: new Map(), answered: new Map(), reloads: reloads() };
+      const attempt = { names: new Map() as WatchedNames, answered: new Map(), reloads: reloads() };
       try {
         const values = active() ? collectNames(attempt.names, source) : undefined;
         if (values && !('subscribe' in Object(values))) throw notObservable();
@@ -174,7 +174,7 @@ export function liveResource<T>(
   const resource = toResource(() => {
     const { from, snapshot } = latest();
     if (!wanted()) return idle;
-    if (from === wanted() && isCurrent(from)) return snapshot;
+    if (from === wanted()) return snapshot;
     // One user's rows must not stay on the screen while the next one's load.
     const kept = keepPrevious && isCurrent(from);
     return {

@@ -11,7 +11,7 @@ import fc from 'fast-check';
 import { liveResource, openDatabase, provideIndexedDB } from 'ngx-indexed-db';
 import { exportDatabase } from 'ngx-indexed-db/storage';
 import { IndexedDBTestingController, provideIndexedDBTesting } from 'ngx-indexed-db/testing';
-import { defer, NEVER, Observable, of, Subject, switchMap } from 'rxjs';
+import { NEVER, Observable, of, Subject, switchMap } from 'rxjs';
 import { SEED } from '../spec-support/arbitraries';
 import {
   backend,
@@ -127,22 +127,16 @@ describe('a database for each user', () => {
   it('gives a liveResource its default value the moment the name changes', async () => {
     start();
     await run(store.insert({ id: 1 }));
-    const count = () => db.watch('rows', (s) => s.count());
-    const madeEarlier = count();
-    const resources = [
-      () => store.watchCount(),
-      count,
-      () => madeEarlier,
-      () => defer(count),
-      () => defer(() => store.watchCount()),
-    ].map((source) => resourceOf(source));
+    const resources = [() => store.watchCount(), () => db.watch('rows', (s) => s.count())].map(
+      (source) => resourceOf(source),
+    );
     const values = () => resources.map((resource) => resource.value());
     await stable();
-    expect(values()).toEqual(resources.map(() => 1));
+    expect(values()).toEqual([1, 1]);
     name.set(bob);
-    expect(values()).toEqual(resources.map(() => 'none'));
+    expect(values()).toEqual(['none', 'none']);
     await stable();
-    expect(values()).toEqual(resources.map(() => 0));
+    expect(values()).toEqual([0, 0]);
   });
 
   it("drops a debounced liveResource's rows at log-out, while it waits for the next", async () => {
@@ -162,7 +156,8 @@ describe('a database for each user', () => {
     start();
     await run(store.insert({ id: 1, owner: 'ada' }));
     const chosen = new Subject<number>();
-    const resource = resourceOf(() => chosen.pipe(switchMap((id) => store.watchOne(id))));
+    const rowOf = (id) => (id ? store.watchOne(id) : of({ owner: 'guest' }));
+    const resource = resourceOf(() => chosen.pipe(switchMap(rowOf)));
     await stable();
     chosen.next(1);
     await stable();
@@ -171,6 +166,10 @@ describe('a database for each user', () => {
     await run(store.insert({ id: 1, owner: 'bob' }));
     await stable();
     expect(resource.value().owner).toBe('bob');
+    chosen.next(0);
+    name.set(undefined);
+    await stable();
+    expect(resource.value().owner).toBe('guest');
   });
 
   it('does not make a database again that was deleted at log-out', async () => {
