@@ -33,6 +33,7 @@ describe(`among ${ROWS} rows`, () => {
           id,
           name: ((id + 500) * 7919) % ROWS,
           age: id,
+          email: id,
           tags: [id % 4],
         })),
       ),
@@ -72,10 +73,24 @@ describe(`among ${ROWS} rows`, () => {
     expect(Math.abs(seen.rows - rowsRead)).toBeLessThan(10);
   });
 
+  it('conditions on one index read as little as one condition does', async () => {
+    const age = query.$index('age');
+    for (const [wanted, expected] of [
+      [age.$and(age.$gte(1000)).$limit(3), [1000, 1001, 1002]],
+      [query.$and(age.$gte(1000)).$and(age.$lt(1003)), [1000, 1001, 1002]],
+      [age.$or([age.$lt(1), age.$gt(1500), age.$between(1400, 1600)]).$limit(3), [0, 1400, 1401]],
+      [query.$or([age.$gt(8).$and(age.$lt(11)), age.$eq(10), age.$eq(5)]), [5, 9, 10]],
+    ]) {
+      expect(ids(await run(store.getAll(wanted)))).toEqual(expected);
+      const { rowsRead, keysRead } = await run<any>(store.explain(wanted));
+      expect([rowsRead, keysRead < 10]).toEqual([3, true]);
+    }
+  });
+
   it('rows that were loaded to measure a condition are not loaded again', async () => {
     const late = (rows) =>
       query
-        .$index('age')
+        .$index('email')
         .$limit(30)
         .$and(query.$index('age').$gte(ROWS - rows));
     const seen = spyOnRequests();

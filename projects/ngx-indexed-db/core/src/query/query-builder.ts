@@ -2,7 +2,7 @@ import { IndexedDBError, invalidArgument, requireInteger } from '../errors';
 import { synchronous } from '../transaction/synchronous';
 import { Key, LooseKey, requireKeyList, toLooseKey } from './keys';
 import type { Query, rowType } from './query';
-import { anyOf, intersect, isOneKey, noneOf, only, Ranges } from './ranges';
+import { anyOf, intersect, noneOf, only, Ranges } from './ranges';
 import { sortStep } from './sorting';
 import { EVERYTHING, QuerySpec, restricts } from './spec';
 import { KeyCode, PLAIN } from './translation';
@@ -106,7 +106,7 @@ export class QueryBuilder<Row = unknown> implements Query<Row> {
       if (!Array.isArray(queries)) throw invalidArgument('$or', 'an array of queries', queries);
       const branches = Array.from(queries, (query) => innerSpec('$or', query));
       const depth = branches.reduce((most, branch) => Math.max(most, branch.depth), 0) + 1;
-      return { ...joined(spec, branches, depth), choices: [...spec.choices, merged(branches)] };
+      return { ...joined(spec, branches, depth), choices: [...spec.choices, branches] };
     });
   }
 
@@ -188,28 +188,6 @@ function innerSpec(step: string, query: unknown): QuerySpec {
   const spec = QueryBuilder.specOf(query);
   if (!spec.offset && spec.limit === Infinity) return spec;
   throw new IndexedDBError('invalid-argument', `Put $offset and $limit outside of ${step}.`);
-}
-
-/** Makes one `$in` of the queries that ask for single keys of the same index. */
-function merged(branches: readonly QuerySpec[]): QuerySpec[] {
-  const keys = new Map<string | undefined, Key[]>();
-  const rest = branches.filter(({ index, ranges, parts, filtered, choices, needsFeature }) => {
-    if (parts > 1 || filtered || needsFeature || choices.length || !ranges.every(isOneKey)) {
-      return true;
-    }
-    const list = keys.get(index) ?? [];
-    for (const range of ranges) list.push(range.lower!);
-    keys.set(index, list);
-    return false;
-  });
-  return [
-    ...Array.from(keys, ([index, list]) => ({
-      ...EVERYTHING,
-      index,
-      ...narrowed(EVERYTHING, (code) => anyOf(list.map(code.encode))),
-    })),
-    ...rest,
-  ];
 }
 
 /** What a query becomes by having to match one of `inner` as well. */

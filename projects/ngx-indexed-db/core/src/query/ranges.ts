@@ -91,6 +91,21 @@ export function intersect(a: Ranges, b: Ranges): Range[] {
   return both;
 }
 
+/** The keys in any of these ranges, which may overlap. */
+export function unite(ranges: readonly Range[]): Range[] {
+  const all: Range[] = [];
+  const byStart = (a: Range, b: Range): number =>
+    Number(isTighter(a, b, 'lower')) - Number(isTighter(b, a, 'lower'));
+  for (const range of [...ranges].sort(byStart)) {
+    const last = all.at(-1);
+    if (!last || !intersect([last], [range]).length) all.push(range);
+    else if (isTighter(last, range, 'upper')) {
+      all[all.length - 1] = { ...last, upper: range.upper, upperOpen: range.upperOpen };
+    }
+  }
+  return all;
+}
+
 function fits(low: Key | undefined, high: Key | undefined, open?: boolean): boolean {
   if (low === undefined || high === undefined) return true;
   const order = compareKeys(low, high);

@@ -2,6 +2,7 @@ import { StoreContext } from '../transaction/store-context';
 import { StoreRules } from '../transaction/store-rules';
 import { Key, LooseKey, toKey } from './keys';
 import { Range, startingWith } from './ranges';
+import { simplify } from './simplify';
 import type { QuerySpec } from './spec';
 
 /** How an index stores the keys that callers use. The order stays the same. */
@@ -26,9 +27,8 @@ export interface TranslatingRules extends StoreRules {
 /** A query in terms of what a store's indexes hold. Everything that runs a query takes this form. */
 export function translate(store: StoreContext, spec: QuerySpec): QuerySpec {
   const { translator }: TranslatingRules = store.rules ?? {};
-  if (translator) return translator.translate(store, spec);
-  if (spec.needsFeature) throw spec.needsFeature();
-  return spec;
+  if (!translator && spec.needsFeature) throw spec.needsFeature();
+  return simplify(store, translator?.translate(store, spec) ?? spec);
 }
 
 export function keyCodeOf(store: StoreContext, index: string | undefined): KeyCode {
