@@ -87,6 +87,21 @@ describe(`among ${ROWS} rows`, () => {
     }
   });
 
+  it('the rows under one key come in the order of the primary key with no sorting', async () => {
+    const newest = query.$desc().$and(query.$index('tags').$eq(1));
+    const { rowsRead, keysRead } = await run<any>(store.explain(newest.$limit(3)));
+    expect([rowsRead, keysRead]).toEqual([3, 0]);
+    const records = await run<any[]>(store.getAllRecords(newest.$offset(1).$limit(2)));
+    expect(records.map(({ key }) => key)).toEqual([1993, 1989]);
+    const { next: after } = await run<any>(store.page(newest, { size: 2 }));
+    // A token says where it is in the query's own order, as it does under any other plan.
+    const filtered = newest.$filter(() => true);
+    expect((await run<any>(store.page(filtered, { size: 2 }))).next).toBe(after);
+    expect(ids((await run<any>(store.page(newest, { size: 2, after }))).items)).toEqual([
+      1989, 1985,
+    ]);
+  });
+
   it('rows that were loaded to measure a condition are not loaded again', async () => {
     const late = (rows) =>
       query

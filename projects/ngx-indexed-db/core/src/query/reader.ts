@@ -4,6 +4,7 @@ import { Matcher, Position } from './matcher';
 import { Matches, ReadMode, ReadOptions } from './matches';
 import { toNativeRange } from './ranges';
 import { Entry } from './scanner';
+import { asOneRun } from './simplify';
 import { sortValues } from './sorting';
 import { QuerySpec, unordered } from './spec';
 import { Tally } from './tally';
@@ -15,6 +16,8 @@ export class Reader {
   readonly #mode: ReadMode;
   readonly #matches: Matches;
   readonly #after?: Position;
+  /** What is read in place of the query, if it has such a form. */
+  readonly #run?: QuerySpec;
   #skip: number;
   #left: number;
 
@@ -25,9 +28,17 @@ export class Reader {
     this.#skip = spec.offset;
     this.#left = spec.limit;
     // Under `$orderBy` any row may come first, so all are read, and none is held for long.
-    this.#matches = spec.sort.length
-      ? new Matches(store, this.matcher, 'stream', this.tally, { plan: options.plan })
-      : new Matches(store, this.matcher, mode, this.tally, options);
+    if (spec.sort.length) {
+      this.#matches = new Matches(store, this.matcher, 'stream', this.tally, {
+        plan: options.plan,
+      });
+      return;
+    }
+    const run = (this.#run = mode === 'stream' ? undefined : asOneRun(spec));
+    const { after } = options;
+    if (run && after) options = { after: { ...after, key: run.ranges[0].lower! } };
+    const matcher = run ? new Matcher(store, run) : this.matcher;
+    this.#matches = new Matches(store, matcher, mode, this.tally, options);
   }
 
   /** The number of rows that a query gives. */
@@ -71,6 +82,7 @@ export class Reader {
     const taken = entries.slice(this.#skip, this.#skip + this.#left);
     this.#skip = Math.max(0, this.#skip - entries.length);
     this.#left -= taken.length;
+    if (this.#run) for (const entry of taken) entry.key = entry.primaryKey;
     return this.#lighten(taken);
   }
 

@@ -1,5 +1,5 @@
 import { StoreContext } from '../transaction/store-context';
-import { intersect, Ranges, unite } from './ranges';
+import { intersect, isOneKey, Ranges, unite } from './ranges';
 import { Condition, EVERYTHING, QuerySpec, restricts } from './spec';
 
 /**
@@ -25,6 +25,19 @@ export function simplify(store: StoreContext, spec: QuerySpec): QuerySpec {
   }
   const [{ ranges }, ...others] = joined.values();
   return { ...spec, ranges, others, choices };
+}
+
+/**
+ * The entries under one key of an index are in the order of the primary key. So where a query in that order
+ * asks for nothing else, this gives the query that reads them from there.
+ */
+export function asOneRun(spec: QuerySpec): QuerySpec | undefined {
+  const { others, ...rest } = spec;
+  const asksMore = restricts(spec) || spec.choices.length > 0 || spec.filtered;
+  if (others.length !== 1 || asksMore) return undefined;
+  const [{ index, ranges }] = others;
+  if (ranges.length !== 1 || !isOneKey(ranges[0])) return undefined;
+  return { ...rest, index, ranges, others: [], unique: false };
 }
 
 /** Makes one branch of those that ask for keys of the same index, and for nothing else. */
