@@ -129,6 +129,13 @@ describe(`among ${ROWS} rows`, () => {
     }
   });
 
+  it('a count goes no further than its limit', async () => {
+    const seen = spyOnRequests();
+    expect(await run(store.count(query.$offset(100).$limit(1001)))).toBe(1001);
+    expect(seen.methods).toEqual(['openKeyCursor']);
+    expect(await run(store.count(query.$offset(1500).$limit(1001)))).toBe(500);
+  });
+
   it('counts load no row, and a sort holds one batch', async () => {
     const seen = spyOnRequests();
     expect(await run(store.count(query.$and(younger(1500))))).toBe(1500);

@@ -47,9 +47,12 @@ export class Reader {
     const spec = unordered(query);
     const reader = new Reader(store, { ...spec, limit: offset + limit }, 'keys');
     const { environment } = store.transaction;
+    const isLong = reader.#matches.exact && !spec.unique && offset + limit > environment.batchSize;
     let total = 0;
     // The browser's own count cannot stop early.
-    if (reader.#matches.exact && !spec.unique && offset + limit > environment.batchSize) {
+    if (isLong && limit < Infinity && spec.ranges.length === 1) {
+      total = yield* reader.#matches.scanner.skip(offset + limit);
+    } else if (isLong) {
       const source = store.readable(spec.index);
       const requests = spec.ranges.map((range) => source.count(toNativeRange(range, environment)));
       for (const count of yield* results(requests)) total += count;
