@@ -2,12 +2,16 @@ import { keyGroups } from '../query/key-groups';
 import { keyId, KeyId } from '../query/key-text';
 import { Key } from '../query/keys';
 import { Matcher } from '../query/matcher';
+import { Tally } from '../query/tally';
 import { KeyCode, keyCodeOf } from '../query/translation';
 import { Runner } from '../store/base-store';
 import { reading } from '../store/read-operations';
 import { KeyCount } from '../store/store-operations';
 import { Answer, isSure, placeOf } from './answer';
 import { LiveRows } from './live-rows';
+
+/** A part of the list that costs no more than this many rows is read again after each commit. */
+const CHEAP_READ = 100;
 
 /** The number of rows under each key. It holds the keys under which each row is counted. */
 export function groupsAnswer<IndexKey>(
@@ -33,9 +37,10 @@ export function groupsAnswer<IndexKey>(
         const { offset, limit } = spec;
         code = keyCodeOf(store, spec.index);
         const all = { ...spec, sort: [], offset: 0, limit: Infinity };
-        // A part of the list is read alone, until there is a commit to follow.
+        // A part of the list is read alone, until there is a commit that makes holding all worth it.
         holdsAll ||= !offset && limit === Infinity;
-        const groups = yield* keyGroups(store, holdsAll ? all : spec, holdsAll);
+        const tally = new Tally();
+        const groups = yield* keyGroups(store, holdsAll ? all : spec, holdsAll, tally);
         const from = holdsAll ? offset : 0;
         const entries = groups.map(({ key, count }) => ({
           key,
@@ -52,14 +57,14 @@ export function groupsAnswer<IndexKey>(
             keysOf.set(id, keysOf.get(id)?.concat(alone) ?? alone);
           }
         }
-        cost = 1 + keysOf.size / 4;
+        ({ cost } = tally);
       }),
     ),
     cost: () => cost,
     patch(states) {
       const { matcher } = list;
       if (!holdsAll) {
-        holdsAll = true;
+        holdsAll = cost > CHEAP_READ;
         return false;
       }
       if (!isSure(states, matcher)) return false;

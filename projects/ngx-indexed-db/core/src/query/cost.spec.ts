@@ -136,6 +136,32 @@ describe(`among ${ROWS} rows`, () => {
     expect(await run(store.count(query.$offset(1500).$limit(1001)))).toBe(500);
   });
 
+  it('the first keys of countByKey cost no read of all, under a filter or after a commit', async () => {
+    const stable = () => TestBed.inject(ApplicationRef).whenStable();
+    const first = query.$index('age').$limit(2);
+    const seen = spyOnRequests();
+    expect(await run(store.countByKey(first.$filter((row) => row.id % 2)))).toEqual(
+      [1, 3].map((key) => ({ key, count: 1 })),
+    );
+    expect(seen.rows).toBeLessThan(1100);
+
+    const live = record<any>(store.watchCountByKey(first));
+    await stable();
+    seen.keys = 0;
+    await run(store.insert({ id: ROWS, age: 0 }));
+    await stable();
+    expect([live.last()[0].count, seen.keys < 10]).toEqual([2, true]);
+  });
+
+  it('a live countByKey under a narrow condition looks the written rows up', async () => {
+    const live = record<any>(store.watchCountByKey(query.$index('tags').$and(younger(4))));
+    await live.nth(1);
+    await run(store.updateWhere(query.$between(4, 123), { age: 0 }));
+    const seen = spyOnRequests();
+    expect((await live.nth(2))[0].count).toBe(31);
+    expect(seen.keys).toBe(0);
+  });
+
   it('counts load no row, and a sort holds one batch', async () => {
     const seen = spyOnRequests();
     expect(await run(store.count(query.$and(younger(1500))))).toBe(1500);

@@ -5,6 +5,7 @@ import { compareKeys, Key } from './keys';
 import { behind, toNativeRange } from './ranges';
 import { Reader } from './reader';
 import { QuerySpec, unordered } from './spec';
+import { Tally } from './tally';
 
 /** One key of an index, with the matching rows under it. */
 export interface KeyGroup {
@@ -22,14 +23,46 @@ export function* keyGroups(
   store: StoreContext,
   spec: QuerySpec,
   withMembers?: boolean,
+  tally = new Tally(),
+): Steps<KeyGroup[]> {
+  const { index, filtered, offset, limit } = spec;
+  // A reader gives a row once, under the first of its keys.
+  const byRows = filtered && (index === undefined || !store.shape(index).multiEntry);
+  const groups = yield* byRows
+    ? groupRows(store, spec, tally)
+    : groupKeys(store, spec, withMembers, tally);
+  return groups.slice(offset, offset + limit);
+}
+
+function* groupRows(store: StoreContext, spec: QuerySpec, tally: Tally): Steps<KeyGroup[]> {
+  const all = { ...spec, sort: [], offset: 0, limit: Infinity, unique: false };
+  const reader = new Reader(store, all, 'stream', { tally });
+  const groups: KeyGroup[] = [];
+  // A group is whole only once the next has begun.
+  while (!reader.done && groups.length <= spec.offset + spec.limit) {
+    for (const { key, primaryKey } of yield* reader.next()) {
+      const last = groups.at(-1);
+      if (last && !compareKeys(last.key, key!)) last.count = last.members.push(primaryKey);
+      else groups.push({ key: key!, count: 1, members: [primaryKey] });
+    }
+  }
+  return groups;
+}
+
+function* groupKeys(
+  store: StoreContext,
+  spec: QuerySpec,
+  withMembers: boolean | undefined,
+  tally: Tally,
 ): Steps<KeyGroup[]> {
   const { environment } = store.transaction;
   const { descending, offset, limit } = spec;
   const source = store.readable(spec.index);
-  const matching = yield* matchingIds(store, spec);
+  const matching = yield* matchingIds(store, spec, tally);
   const groups: KeyGroup[] = [];
   const close = (group: KeyGroup | undefined): void => {
     if (!group) return;
+    tally.keysRead += group.count || group.members.length;
     if (matching) group.members = group.members.filter((key) => matching.has(keyId(key)));
     if ((group.count ||= group.members.length)) groups.push(group);
   };
@@ -65,14 +98,18 @@ export function* keyGroups(
     }
     close(group);
   }
-  return groups.slice(offset, offset + limit);
+  return groups;
 }
 
 /** The rows that pass the rest of the query, or `undefined` if there is no rest. */
-function* matchingIds(store: StoreContext, spec: QuerySpec): Steps<Set<KeyId> | undefined> {
+function* matchingIds(
+  store: StoreContext,
+  spec: QuerySpec,
+  tally: Tally,
+): Steps<Set<KeyId> | undefined> {
   if (!spec.others.length && !spec.choices.length && !spec.filters.length) return undefined;
   const rest = spec.filtered ? spec : { ...spec, index: undefined, ranges: [{}] };
   const plan = spec.filtered ? undefined : 'intersect';
-  const reader = new Reader(store, unordered({ ...rest, unique: false }), 'keys', { plan });
+  const reader = new Reader(store, unordered({ ...rest, unique: false }), 'keys', { plan, tally });
   return new Set((yield* reader.all()).map((entry) => keyId(entry.primaryKey)));
 }

@@ -20,6 +20,8 @@ export interface ReadOptions {
   readonly after?: Position;
   /** The kind of plan to use, in place of the planner's choice. */
   readonly plan?: Plan['kind'];
+  /** Where to keep count, if this read is a part of another. */
+  readonly tally?: Tally;
 }
 
 /** How many rows are looked at to learn how many index keys a row has. */

@@ -12,7 +12,7 @@ import { Tally } from './tally';
 /** The one way to run a query: find the matches, sort them if they need it, then cut. */
 export class Reader {
   readonly matcher: Matcher;
-  readonly tally = new Tally();
+  readonly tally: Tally;
   readonly #mode: ReadMode;
   readonly #matches: Matches;
   readonly #after?: Position;
@@ -23,6 +23,7 @@ export class Reader {
 
   constructor(store: StoreContext, spec: QuerySpec, mode: ReadMode, options: ReadOptions = {}) {
     this.matcher = new Matcher(store, spec);
+    this.tally = options.tally ?? new Tally();
     this.#mode = mode;
     this.#after = options.after;
     this.#skip = spec.offset;
