@@ -54,5 +54,10 @@ function toResult(result: BulkResult): SyncResult[] {
   const { id, rev, error } = result;
   if (!error) return [{ id, status: 'stored', version: rev }];
   if (error === 'conflict') return [{ id, status: 'conflict' }];
+  // CouchDB gives the name of what a validation function threw, and no message.
+  if (/^([A-Z]\w*)?Error$/.test(error)) {
+    const reason = `The server's validation function crashed (${error}).`;
+    return [{ id, status: 'rejected', reason }];
+  }
   return REFUSAL.test(error) ? [{ id, status: 'rejected', reason: reasonOf(result) }] : [];
 }

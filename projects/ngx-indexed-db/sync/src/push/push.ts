@@ -26,6 +26,7 @@ export async function push(pass: Pass): Promise<boolean> {
   const { round, transact } = pass;
   const batches = claimAll(pass);
   let again = false;
+  let unanswered: string | undefined;
   let settling: Promise<void> | undefined;
   // The database works on the last batch and the next while the server has this one.
   let next = batches.next();
@@ -61,12 +62,15 @@ export async function push(pass: Pass): Promise<boolean> {
           round.count(0, stored),
         ),
       );
-      if (outgoing.some(({ place }) => !results.has(place.id))) {
-        throw new SyncError('failed', 'The backend did not answer each row of a push.');
-      }
+      unanswered ??= outgoing.find(({ place }) => !results.has(place.id))?.place.id;
     }
   } finally {
     await settling;
+  }
+  // Only now, so that such a row holds up no other.
+  if (unanswered !== undefined) {
+    const message = `The backend did not answer each row of a push, such as ${unanswered.slice(0, 100)}.`;
+    throw new SyncError('failed', message);
   }
   // Trying a skipped document again has turned the checkpoint back.
   return again || transact([], ({ state }) => state.checkpoint === undefined);

@@ -242,6 +242,19 @@ describe('a rejected row', () => {
     expect(sizes).toEqual([40, 1, 59]);
   });
 
+  it('is not one that the server leaves unanswered, which holds up no other either', async () => {
+    const { a, server } = await pair();
+    await Promise.all([a.put({ id: 1 }), run(a.plain.upsert('later', 1))]);
+    const push: SyncBackend['push'] = (writes, request) =>
+      server.push(
+        writes.filter(({ id }) => id !== 'ngx:rows:1'),
+        request,
+      );
+    expect((await failure(a.round({ ...server, push }))).message).toContain('ngx:rows:1');
+    expect(Object.keys(await documentsOf(server))).toEqual(['ngx:plain:1']);
+    expect([a.sync.pending(), a.sync.rejected()]).toEqual([1, []]);
+  });
+
   it('cannot be named by a store that is not synced, or by no key', async () => {
     const { a } = await pair();
     expect(await codeOf(a.sync.retry('local', 1))).toBe('invalid-argument');
