@@ -54,6 +54,22 @@ for (const [name, reply, status, reason] of REPLIES) {
   });
 }
 
+test('a 400 for a token that has gone bad since the pull rejects no row', async ({
+  apache,
+  couch,
+  device,
+}) => {
+  const a = await device(couch.backend);
+  await a.put(todos(4));
+  let bad = false;
+  apache.intercept = (call, pass) => {
+    bad ||= isPush(call);
+    return bad ? [400, { error: 'bad_request', reason: 'Malformed token' }] : pass();
+  };
+  await expect(a.round()).rejects.toThrow('Malformed token');
+  await a.shows({ pending: 4, rejected: [] });
+});
+
 test("express-pouchdb's validation function rejects one row, until it is discarded", async ({
   couch,
   pouch,

@@ -25,7 +25,7 @@ const PAGE_SIZE = 1000;
 const MAX_SIBLINGS = 10;
 
 /** A document that is neither replicated nor in the feed, and so goes when its database does. */
-const EPOCH = '_local/ngx-indexed-db';
+export const EPOCH = '_local/ngx-indexed-db';
 
 /** Reads the changes of one CouchDB database. */
 export class CouchFeed {

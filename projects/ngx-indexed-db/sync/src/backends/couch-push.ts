@@ -1,3 +1,4 @@
+import { EPOCH } from './couch-feed';
 import { CouchHttp, malformed, reasonOf } from './couch-http';
 import { SyncRequest, SyncResult, SyncWrite } from './sync-backend';
 
@@ -24,6 +25,8 @@ export async function pushToCouch(
     { docs },
   );
   if (status >= 400) {
+    // A malformed token gets a 400 too, which is no fault of a row. Then this fails as well.
+    if (status === 400) await http.send(request, 'GET', EPOCH, [404]);
     // With 413, CouchDB's own reason is only the document's id.
     const reason = status === 413 ? 'The row is too large for the server.' : reply.reason;
     // One document can fail the whole batch, and the reply does not say which.
