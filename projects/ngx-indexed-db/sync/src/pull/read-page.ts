@@ -69,7 +69,9 @@ function readRecord(store: SyncedStore, place: Place, record: SyncRecord): Incom
 function attempt<T>(work: () => T): T | undefined {
   try {
     return work();
-  } catch {
+  } catch (error) {
+    // A rival of a newer version must not be passed over.
+    if (error instanceof SyncError) throw error;
     return undefined;
   }
 }

@@ -140,6 +140,18 @@ describe('what the server sends', () => {
     expect(await b.conflicts()).toEqual([]);
   });
 
+  it('stops at a rival of a newer row version', async () => {
+    const { b, server } = await pair([{ id: 1 }]);
+    const siblings = [{ version: 'rival', doc: documentOf({ id: 1 }, { rowVersion: 2 }) }];
+    const pull: SyncBackend['pull'] = async (_checkpoint, request) => {
+      const page = await server.pull(undefined, request);
+      return { ...page, records: page.records.map((record) => ({ ...record, siblings })) };
+    };
+    expect(await failure(b.round({ ...server, pull }))).toEqual(
+      jasmine.objectContaining({ status: 'outdated' }),
+    );
+  });
+
   it('sets a row aside that a hook refuses, and takes it on retry', async () => {
     const server = memoryBackend();
     let strict = true;
