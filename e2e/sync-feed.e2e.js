@@ -143,6 +143,29 @@ for (const [name, spoil] of Object.entries({
   });
 }
 
+test('a gateway that shortens pages is read to the end, and one that refuses a later page fails', async ({
+  profiles: [page],
+}) => {
+  const outcome = await page.evaluate(async () => {
+    async function readAll(refused) {
+      const fetch = async (url) => {
+        const since = new URL(url).searchParams.get('since');
+        if (since === null) return Response.json({ epoch: 'e' });
+        if (since === refused) return Response.json({}, { status: 400 });
+        return Response.json({ results: [{}], last_seq: +since + 1, pending: 3 - since });
+      };
+      const backend = globalThis.couchDB({ url: '/db', fetch });
+      const request = { signal: new AbortController().signal };
+      let read = { more: true };
+      for (let pulls = 0; read.more && pulls < 20; pulls++)
+        read = await backend.pull(read.checkpoint, request);
+      return read.checkpoint;
+    }
+    return [await readAll(), await readAll('2').catch((error) => error.status)];
+  });
+  expect(outcome).toEqual(['4', 'failed']);
+});
+
 test('a server that refuses its own checkpoints does not pass for synced', async ({
   apache,
   couch,

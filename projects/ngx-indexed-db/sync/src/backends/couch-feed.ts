@@ -19,6 +19,7 @@ interface Change {
 interface Changes {
   readonly results?: unknown;
   readonly last_seq?: string | number;
+  readonly pending?: unknown;
 }
 
 const PAGE_SIZE = 1000;
@@ -32,6 +33,8 @@ export class CouchFeed {
   readonly #http: CouchHttp;
   /** It shrinks when a reply is too large, and grows back. */
   #limit = PAGE_SIZE;
+  /** How far a reading has come that began again because a checkpoint was refused. */
+  #rereadTo?: string;
 
   constructor(http: CouchHttp) {
     this.#http = http;
@@ -40,7 +43,9 @@ export class CouchFeed {
   async pull(request: SyncRequest, since: string): Promise<SyncPage> {
     // In this order, a database that is made anew in between is noticed by the next pull.
     const epoch = await this.#epoch(request);
-    return { ...(await this.#page(request, since)), epoch };
+    const page = await this.#page(request, since);
+    this.#rereadTo &&= page.more ? page.checkpoint : undefined;
+    return { ...page, epoch };
   }
 
   changed(request: SyncRequest, since: string): Promise<unknown> {
@@ -70,9 +75,10 @@ export class CouchFeed {
     );
     if (status === 400) {
       // The server does not know the checkpoint. What comes twice is passed over.
-      const first = await this.#page(request, '0');
+      const first = since === this.#rereadTo ? undefined : await this.#page(request, '0');
+      this.#rereadTo = first?.checkpoint;
       // It refuses one of its own, so no later page could ever be read.
-      if (first.checkpoint === since) throw malformed();
+      if (!first || first.checkpoint === since) throw malformed();
       return first;
     }
     if (!body && docs) {
@@ -89,7 +95,9 @@ export class CouchFeed {
       const record = await this.#record(request, Object(change) as Change);
       if (record) records.push(record);
     }
-    return { records, checkpoint: String(last), more: results.length >= limit };
+    // A gateway may give fewer than were asked for.
+    const more = results.length >= limit || (results.length > 0 && Number(body?.pending) > 0);
+    return { records, checkpoint: String(last), more };
   }
 
   async #record(
