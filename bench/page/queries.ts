@@ -119,6 +119,37 @@ async function measureQueries(cities: City[], note: Note, onlyLimited?: boolean)
       false,
     );
 
+    const [from, to] = [0.5, 0.499].map((share) => populations[Math.floor(cities.length * share)]);
+    const population = q.$index('population');
+    const screen = (all: City[]): City[] => all.sort(byName).slice(0, SCREEN);
+    await rows(
+      'First 30 by name, with $and of a wide from and a wide to',
+      {
+        ours: ours(
+          q.$index('name').$limit(SCREEN).$and(population.$gte(from)).$and(population.$lte(to)),
+        ),
+        Dexie: [() => table.where('population').between(from, to, true, true).toArray(screen)],
+        native: [
+          () =>
+            answer<City[]>(index('population').getAll(IDBKeyRange.bound(from, to))).then(screen),
+        ],
+      },
+      screen(cities.filter((city) => city.population >= from && city.population <= to)),
+    );
+
+    await rows(
+      'Last 30 by primary key, with $and of one country',
+      {
+        ours: ours(q.$desc().$limit(SCREEN).$and(q.$index('country').$eq('DE'))),
+        Dexie: [() => table.where({ country: 'DE' }).reverse().limit(SCREEN).toArray()],
+        native: [() => walk(index('country').openCursor('DE', 'prev'), 0, () => true)],
+      },
+      cities
+        .filter((city) => city.country === 'DE')
+        .sort((a, b) => b.cityId - a.cityId)
+        .slice(0, SCREEN),
+    );
+
     const same = (expected: unknown) => (found: unknown) => expectSame(found, expected);
     await contest(
       'count with one $and',
