@@ -87,6 +87,15 @@ describe(`among ${ROWS} rows`, () => {
     }
   });
 
+  it('a long list of keys under $and does not take a request for each', async () => {
+    const odd = query.$in(range(ROWS / 2).map((n) => 2 * n + 1));
+    const seen = spyOnRequests();
+    expect(ids(await run(store.getAll(query.$and(odd).$offset(300).$limit(2))))).toEqual([
+      601, 603,
+    ]);
+    expect(seen.methods.length).toBeLessThan(150);
+  });
+
   it('the rows under one key come in the order of the primary key with no sorting', async () => {
     const newest = query.$desc().$and(query.$index('tags').$eq(1));
     const { rowsRead, keysRead } = await run<any>(store.explain(newest.$limit(3)));

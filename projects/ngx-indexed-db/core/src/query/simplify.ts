@@ -2,6 +2,9 @@ import { StoreContext } from '../transaction/store-context';
 import { intersect, isOneKey, Ranges, unite } from './ranges';
 import { Condition, EVERYTHING, QuerySpec, restricts } from './spec';
 
+/** A walk takes a round trip for each range. With more than this, the planner may do better to test rows. */
+const MAX_WALKED = 64;
+
 /**
  * The same query with its conditions on one index made into one. The planner takes conditions to be
  * independent, and would read half a store for a "from" and a "to" that leave twenty rows.
@@ -20,7 +23,8 @@ export function simplify(store: StoreContext, spec: QuerySpec): QuerySpec {
   const joined = new Map<unknown, Condition>([[spec.index, spec]]);
   for (const { index, ranges } of conditions.filter(restricts)) {
     // A row can meet each of two conditions with another of its keys.
-    const id = index !== undefined && store.shape(index).multiEntry ? {} : index;
+    const multiEntry = index !== undefined && store.shape(index).multiEntry;
+    const id = multiEntry || (index === spec.index && ranges.length > MAX_WALKED) ? {} : index;
     joined.set(id, { index, ranges: intersect(joined.get(id)?.ranges ?? [{}], ranges) });
   }
   const [{ ranges }, ...others] = joined.values();
