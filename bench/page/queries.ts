@@ -11,6 +11,7 @@ const SCREEN = 30;
 
 const compare = <T>(a: T, b: T): number => (a < b ? -1 : a > b ? 1 : 0);
 const byName = (a: City, b: City): number => compare(a.name, b.name) || a.cityId - b.cityId;
+const firstScreen = (all: City[]): City[] => all.sort(byName).slice(0, SCREEN);
 const byLength = (a: City, b: City): number => a.name.length - b.name.length || a.cityId - b.cityId;
 
 /** The queries of an ordinary screen, beside the best plans written by hand for Dexie and for no library. */
@@ -61,20 +62,21 @@ async function measureQueries(cities: City[], note: Note, onlyLimited?: boolean)
   const firstOf = (title: string, count: number): Promise<void> => {
     const least = populations[Math.max(1, Math.min(Math.round(count), cities.length)) - 1];
     const large = (city: City): boolean => city.population >= least;
-    const first = (all: City[]): City[] => all.sort(byName).slice(0, SCREEN);
     return rows(
       title,
       {
         ours: ours(q.$index('name').$limit(SCREEN).$and(q.$index('population').$gte(least))),
         Dexie: [
           () => table.orderBy('name').filter(large).limit(SCREEN).toArray(),
-          () => table.where('population').aboveOrEqual(least).toArray(first),
+          () => table.where('population').aboveOrEqual(least).toArray(firstScreen),
         ],
         native: [
           () => walk(index('name').openCursor(), 0, large),
           () => walkInBatches(index('name'), count / cities.length, large),
           () =>
-            answer<City[]>(index('population').getAll(IDBKeyRange.lowerBound(least))).then(first),
+            answer<City[]>(index('population').getAll(IDBKeyRange.lowerBound(least))).then(
+              firstScreen,
+            ),
         ],
       },
       sorted.filter(large).slice(0, SCREEN),
@@ -121,20 +123,21 @@ async function measureQueries(cities: City[], note: Note, onlyLimited?: boolean)
 
     const [from, to] = [0.5, 0.499].map((share) => populations[Math.floor(cities.length * share)]);
     const population = q.$index('population');
-    const screen = (all: City[]): City[] => all.sort(byName).slice(0, SCREEN);
     await rows(
       'First 30 by name, with $and of a wide from and a wide to',
       {
         ours: ours(
           q.$index('name').$limit(SCREEN).$and(population.$gte(from)).$and(population.$lte(to)),
         ),
-        Dexie: [() => table.where('population').between(from, to, true, true).toArray(screen)],
+        Dexie: [() => table.where('population').between(from, to, true, true).toArray(firstScreen)],
         native: [
           () =>
-            answer<City[]>(index('population').getAll(IDBKeyRange.bound(from, to))).then(screen),
+            answer<City[]>(index('population').getAll(IDBKeyRange.bound(from, to))).then(
+              firstScreen,
+            ),
         ],
       },
-      screen(cities.filter((city) => city.population >= from && city.population <= to)),
+      firstScreen(cities.filter((city) => city.population >= from && city.population <= to)),
     );
 
     await rows(
