@@ -16,8 +16,8 @@ export class Reader {
   readonly #mode: ReadMode;
   readonly #matches: Matches;
   readonly #after?: Position;
-  /** What is read in place of the query, if it has such a form. */
-  readonly #run?: QuerySpec;
+  /** Whether the rows come from another index than the query's, so that their keys are not its own. */
+  readonly #readsRun: boolean;
   #skip: number;
   #left: number;
 
@@ -28,18 +28,16 @@ export class Reader {
     this.#after = options.after;
     this.#skip = spec.offset;
     this.#left = spec.limit;
-    // Under `$orderBy` any row may come first, so all are read, and none is held for long.
-    if (spec.sort.length) {
-      this.#matches = new Matches(store, this.matcher, 'stream', this.tally, {
-        plan: options.plan,
-      });
-      return;
-    }
-    const run = (this.#run = mode === 'stream' ? undefined : asOneRun(spec));
-    const { after } = options;
-    if (run && after) options = { after: { ...after, key: run.ranges[0].lower! } };
+    const sorts = spec.sort.length > 0;
+    const run = sorts || mode === 'stream' ? undefined : asOneRun(spec);
+    const after = run && this.#after ? { ...this.#after, key: run.ranges[0].lower! } : this.#after;
+    const { plan } = options;
     const matcher = run ? new Matcher(store, run) : this.matcher;
-    this.#matches = new Matches(store, matcher, mode, this.tally, options);
+    this.#readsRun = !!run;
+    // Under `$orderBy` any row may come first, so all are read, and none is held for long.
+    this.#matches = sorts
+      ? new Matches(store, matcher, 'stream', this.tally, { plan })
+      : new Matches(store, matcher, mode, this.tally, { plan, after });
   }
 
   /** The number of rows that a query gives. */
@@ -86,7 +84,7 @@ export class Reader {
     const taken = entries.slice(this.#skip, this.#skip + this.#left);
     this.#skip = Math.max(0, this.#skip - entries.length);
     this.#left -= taken.length;
-    if (this.#run) for (const entry of taken) entry.key = entry.primaryKey;
+    if (this.#readsRun) for (const entry of taken) entry.key = entry.primaryKey;
     return this.#lighten(taken);
   }
 
