@@ -76,9 +76,10 @@ export function reconcile(
 
   const unmoved = !!edit && sameImage(base, theirs.image);
   const followsBase = trusted || unmoved || (shadow ? theyHaveAll && !weHaveAll : !mine.length);
-  // An unedited row is as good as its base.
-  const common = !followsBase ? undefined : base !== UNKNOWN ? base : edit ? undefined : mine;
-  const merged = mergeRows(store, place, common, mine, theirs.image);
+  // Where the base is unknown, an unedited row is as good.
+  const standIn = edit ? undefined : mine;
+  const common = base === UNKNOWN ? standIn : base;
+  const merged = mergeRows(store, place, followsBase ? common : undefined, mine, theirs.image);
   const { kept } = merged;
   // Writes that the server had accepted are missing from it, so their result must not vanish unseen. Nor
   // must a seed that may be the user's own row.
