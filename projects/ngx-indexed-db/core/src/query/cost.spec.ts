@@ -138,6 +138,24 @@ describe(`among ${ROWS} rows`, () => {
     }
   });
 
+  it('keys that were listed to measure a condition are not listed again', async () => {
+    const late = query.$limit(10).$and(query.$index('age').$gte(ROWS - 400));
+    const seen = spyOnRequests();
+    expect(ids(await run(store.getAll(late)))).toEqual(range(10, ROWS - 400));
+    expect(seen.methods).not.toContain('openKeyCursor');
+    expect(seen.keys).toBeLessThan(500);
+  });
+
+  it('where few loaded rows match, the other condition is listed soon', async () => {
+    const both = query
+      .$limit(5)
+      .$and(query.$index('age').$gte(1800))
+      .$and(query.$index('name').$lt(300));
+    const matches = range(200, 1800).filter((id) => ((id + 500) * 7919) % ROWS < 300);
+    expect(ids(await run(store.getAll(both)))).toEqual(matches.slice(0, 5));
+    expect((await run<any>(store.explain(both))).rowsRead).toBeLessThan(100);
+  });
+
   it('a count goes no further than its limit', async () => {
     const seen = spyOnRequests();
     expect(await run(store.count(query.$offset(100).$limit(1001)))).toBe(1001);

@@ -216,9 +216,10 @@ export class Matches {
   *#list(wanted: readonly Condition[]): Steps<void> {
     const conditions = wanted.filter((each) => !this.#lists.has(each));
     for (const condition of conditions) {
+      const known = this.#planner?.keysOf(condition);
       const scanner = Scanner.of(this.#store, condition, this.#tally);
-      const list = new Map<KeyId, Key>();
-      while (!scanner.done) {
+      const list = new Map<KeyId, Key>(known?.map((key) => [keyId(key), key]));
+      while (!known && !scanner.done) {
         const entries = yield* scanner.next(Infinity, false, false);
         for (const { primaryKey } of entries) list.set(keyId(primaryKey), primaryKey);
       }

@@ -1,5 +1,6 @@
 import { awaited, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
+import { Key } from './keys';
 import { Begun, Probe } from './probe';
 import { isOneKey } from './ranges';
 import { Condition, conditionsIn, QuerySpec, restricts } from './spec';
@@ -37,8 +38,8 @@ const UNKNOWN: Cover = { from: [], size: Infinity };
 
 /** The cost of an entry's key, its row in a batch, and its row alone, where skipping it costs 1. */
 const KEY_COST = 2;
-const ROW_COST = 8;
-const LOOKUP_COST = 20;
+const ROW_COST = 6;
+const LOOKUP_COST = 30;
 
 /** The cost of an entry that a probe passes, in several steps, and that is listed after that. */
 const FINDING_COST = 5;
@@ -71,7 +72,7 @@ const SHORT_LIST = 4096;
 /**
  * Chooses a plan. IndexedDB keeps no statistics, so this learns as the query runs. The share of
  * matches among the rows walked so far tells how long the walk will be. A condition with fewer entries
- * than that is the better start, and looking for one costs an eighth of walking as far.
+ * than that is the better start, and looking for one costs less than walking as far.
  */
 export class Planner {
   /** How many keys a row has in the query's indexes, once some rows have been seen. */
@@ -121,18 +122,12 @@ export class Planner {
     const rows = Math.max(ahead, walked);
     // What a plan that loads only some rows could spend on its list of keys, and still be as fast.
     const spare = rows * this.#rowCost - this.#lookups(wanted) * this.#lookupCost || 0;
-    // The guess is rough at first, so probing stays within what the walk so far has cost. With no
-    // match at all, a narrow condition is likely, and worth a bet.
     const useful = Math.max(ahead * WORTHWHILE, spare / FINDING_COST);
-    const earned = Math.min(useful, walked * this.#rowCost);
-    const worthwhile = earned + (found ? 0 : Math.min(3 * earned, MAX_BET));
-    const smallest = (): number => Math.min(this.#cover().size, this.#size(spec));
-    const reach = !walked && wanted > batchSize ? ahead : Math.max(worthwhile, 1);
-    if (!found && smallest() === Infinity) yield* this.#tryLoading(TRIAL * walked, wanted);
-    yield* this.#probe(reach, () => smallest() < Infinity);
+    yield* this.#measure(useful, wanted, walked, found);
+    const smallest = this.#smallest;
 
     // A condition that ends within the first probe is read in one round trip, which no walk can beat.
-    const settled = !walked && smallest() < FIRST_STEP;
+    const settled = !walked && smallest < FIRST_STEP;
     if (
       !settled &&
       rows < this.#size(spec) &&
@@ -146,7 +141,7 @@ export class Planner {
     }
     const { from, size } = this.#cover();
     const ownSize = this.#size(spec);
-    if (this.#keysOnly && (yield* this.#haveShortLists(smallest()))) {
+    if (this.#keysOnly && (yield* this.#haveShortLists(smallest))) {
       return {
         kind: 'intersect',
         listed: this.#conditions,
@@ -166,14 +161,24 @@ export class Planner {
     const size = this.#size(from![0]);
     const lookups = Math.min(left, (wanted * (loaded + 1)) / (found + 1)) * this.#lookupCost;
     const narrow = size > this.#demand.sortable ? Infinity : size * this.#rowCost;
-    const reach = Math.min(lookups, narrow) / FINDING_COST;
-    const short = (): Condition[] =>
-      this.#conditions.filter((each) => !listed.includes(each) && this.#size(each) < reach);
-    yield* this.#probe(reach, () => short().length > 0);
-    if (short().length) return { ...plan, listed: [...listed, short()[0]] };
+    const reach = Math.min(lookups, narrow) / KEY_COST;
+    for (const condition of this.#conditions.filter((each) => !listed.includes(each))) {
+      const probe = this.#probes!.get(condition)!;
+      yield* probe.list(reach, this.#tally);
+      if (probe.size < reach) return { ...plan, listed: [...listed, condition] };
+    }
     return narrow < lookups && narrow < TRIES * loaded * this.#lookupCost
       ? { kind: 'narrow', from: from! }
       : plan;
+  }
+
+  /** The primary keys of a condition, if measuring it has listed them all. */
+  keysOf(condition: Condition): Key[] | undefined {
+    return this.#probes?.get(condition)?.keys;
+  }
+
+  get #smallest(): number {
+    return Math.min(this.#cover().size, this.#size(this.#spec));
   }
 
   get #rowCost(): number {
@@ -210,6 +215,28 @@ export class Planner {
     return byKeys || this.#spec.unique || size > this.#demand.sortable
       ? { kind: 'intersect', listed: from, from, tentative: byKeys && !this.#spec.unique }
       : { kind: 'narrow', from, begun: this.#probes?.get(from[0])?.begun };
+  }
+
+  /** Looks for a condition with up to `useful` entries, as far as the walk so far justifies. */
+  *#measure(useful: number, wanted: number, walked: number, found: number): Steps<void> {
+    const known = (): boolean => this.#smallest < Infinity;
+    if (!walked) {
+      const long = wanted > this.#store.transaction.environment.batchSize;
+      return yield* this.#probe(long ? wanted : 1, known);
+    }
+    const probe = this.#probes!.get(this.#conditions[0]);
+    const lists = probe?.canList && this.#sole && this.#sortsKeys && !restricts(this.#spec);
+    // The guess is rough at first, so probing stays within what the walk has cost. A list may cost
+    // more, as the plan goes on to use it. With no match at all, a narrow condition is worth a bet.
+    const earned = Math.min(useful, walked * this.#rowCost * (lists ? 2 : 1));
+    const reach = earned + (found ? 0 : Math.min(3 * earned, MAX_BET));
+    if (lists) {
+      yield* probe.list(reach, this.#tally);
+      this.#reach = probe.read;
+    } else {
+      if (!found && !known()) yield* this.#tryLoading(TRIAL * walked, wanted);
+      yield* this.#probe(reach, known);
+    }
   }
 
   /**

@@ -165,6 +165,7 @@ it('a plan that is changed halfway gives what plain array code does', async () =
     for (const [other, test] of [
       [tags.$eq(8), (id) => id % 7 === 6],
       [tags.$eq(0).$and(tags.$eq(1)), () => false],
+      [tags.$in([0, 99]).$and(tags.$in([1, 99])), () => false],
       [age.$lt(from + 2), (id) => id < from + 2],
       [age.$gt(from + 68), (id) => id > from + 68],
       [tags.$gte(0).$and(tags.$lt(-from - 40)), (id) => id > from + 40],

@@ -1,5 +1,6 @@
 import { Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
+import { Key } from './keys';
 import { Range, toNativeRange } from './ranges';
 import { Entry, Scanner } from './scanner';
 import { Condition } from './spec';
@@ -18,10 +19,14 @@ export interface Begun {
 
 /**
  * Finds out how many entries a condition has, a bounded step at a time. `count()` would go through
- * them all; a cursor that skips ahead loads nothing and can stop.
+ * them all; a cursor that skips ahead loads nothing and can stop. Where a plan would go on to use the
+ * condition's rows or keys, reading some of those measures it as well.
  */
 export class Probe {
   begun?: Begun;
+  /** The primary keys of all entries, if a list has reached their end. */
+  keys?: Key[];
+  #listed = 0;
   #skipped = 0;
   readonly #store: StoreContext;
   readonly #condition: Condition;
@@ -40,11 +45,17 @@ export class Probe {
 
   /** How many entries it has been through. A cursor's last step counts in full. */
   get read(): number {
-    return this.#skipped + (this.#glance?.result.length ?? 0);
+    return this.#skipped + this.#listed + (this.#glance?.result.length ?? 0);
+  }
+
+  /** A list would take a round trip for each further range. */
+  get canList(): boolean {
+    return this.#condition.ranges.length === 1;
   }
 
   /** About how many entries there are, or `Infinity` before their end has been seen. */
   get size(): number {
+    if (this.keys) return this.keys.length;
     if (this.begun?.scanner.done) return this.begun.entries.length;
     const glanced = this.#glance?.result.length ?? Infinity;
     if (glanced < this.#glanceLimit) return glanced;
@@ -58,6 +69,14 @@ export class Probe {
     const scanner = Scanner.of(this.#store, this.#condition, tally);
     this.begun = { scanner, entries: yield* scanner.next(rows, true, false) };
     return this.begun.entries.length;
+  }
+
+  /** Lists up to `limit` keys. Each list starts from the beginning, so it has to get much further. */
+  *list(limit: number, tally: Tally): Steps<void> {
+    if (!this.canList || this.size < Infinity || limit < 2 * this.read) return;
+    const scanner = Scanner.of(this.#store, this.#condition, tally);
+    const entries = yield* scanner.next((this.#listed = Math.ceil(limit)), false, true);
+    if (scanner.done && entries.length < limit) this.keys = entries.map((each) => each.primaryKey);
   }
 
   /** Goes about `entries` further, and gives the requests to wait for before anything is asked. */
