@@ -3,7 +3,7 @@ import { asKey, Key } from './keys';
 
 export type KeyPath = string | string[];
 
-type Fields = Record<string, unknown>;
+export type Fields = Record<string, unknown>;
 
 const BUILT_IN_FIELDS =
   /^((String|Array)\.length|(Blob|File)\.(size|type)|File\.(name|lastModified))$/;

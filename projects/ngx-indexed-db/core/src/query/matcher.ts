@@ -52,15 +52,20 @@ export class Matcher {
   /** The keys under which the query's own index meets the row, in the query's order. */
   keys(primaryKey: Key, row: unknown): Key[] {
     const { index, ranges } = this.spec;
-    return this.#keysIn(index, primaryKey, row)
-      .filter((key) => includes(ranges, key))
-      .sort((a, b) => this.#sign * compareKeys(a, b));
+    const keys = this.#keysIn(index, primaryKey, row).filter((key) => includes(ranges, key));
+    return keys.length > 1 ? keys.sort((a, b) => this.#sign * compareKeys(a, b)) : keys;
+  }
+
+  /** The first of those, or `undefined` if the row does not match. */
+  keyOf(primaryKey: Key, row: unknown): Key | undefined {
+    const key = this.keys(primaryKey, row).at(0);
+    return key !== undefined && this.test(primaryKey, [row]) ? key : undefined;
   }
 
   /** Where the row stands among those that match, or `undefined` if it does not match. */
   place(primaryKey: Key, row: unknown): Position | undefined {
-    const key = this.keys(primaryKey, row).at(0);
-    if (key === undefined || !this.test(primaryKey, [row])) return undefined;
+    const key = this.keyOf(primaryKey, row);
+    if (key === undefined) return undefined;
     return { key, primaryKey, sort: sortValues(this.spec.sort, row) };
   }
 

@@ -162,10 +162,9 @@ export class Matches {
     this.ordered = false;
     this.#candidates = [];
     if (!this.#areSure(entries)) return [];
-    return this.#unseen(entries).flatMap(({ primaryKey, value }) => {
-      const place = this.#matcher.place(primaryKey, value);
-      return place ? [{ key: place.key, primaryKey, value }] : [];
-    });
+    return this.#unseen(entries).filter(
+      (entry) => (entry.key = this.#matcher.keyOf(entry.primaryKey, entry.value)) !== undefined,
+    );
   }
 
   /** Walks over keys, and loads rows one by one where they are wanted or have to be tested. */
