@@ -104,8 +104,13 @@ export class Matches {
     if ('rows' in this.#plan) {
       this.#plan = yield* this.#planner!.next(wanted, this.#walked, this.#found);
     } else if (this.#plan.kind === 'intersect' && this.#plan.tentative && this.#loaded) {
-      const progress = { loaded: this.#loaded, found: this.#passed, left: this.#candidates.length };
-      this.#plan = yield* this.#planner!.review(this.#plan, { wanted, ...progress });
+      this.#plan = yield* this.#planner!.review(this.#plan, {
+        wanted,
+        size: this.#lists.get(this.#plan.from![0])!.size,
+        loaded: this.#loaded,
+        found: this.#passed,
+        left: this.#candidates.length,
+      });
     }
     const plan = this.#plan;
     const tested = this.#matcher.spec.filters.length > 0 || this.#repeats || !!this.#planner;

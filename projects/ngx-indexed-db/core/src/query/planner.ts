@@ -28,6 +28,9 @@ export interface Demand {
   readonly sortable: number;
 }
 
+/** Of the `size` rows in a list, `loaded` have given `found` matches, and `left` are still to try. */
+type Progress = Record<'wanted' | 'size' | 'loaded' | 'found' | 'left', number>;
+
 /** Conditions that between them hold every match, and about how many entries they have. */
 interface Cover {
   readonly from: readonly Condition[];
@@ -38,7 +41,7 @@ const UNKNOWN: Cover = { from: [], size: Infinity };
 
 /** The cost of an entry's key, its row in a batch, and its row alone, where skipping it costs 1. */
 const KEY_COST = 2;
-const ROW_COST = 6;
+const ROW_COST = 8;
 const LOOKUP_COST = 30;
 
 /** The cost of an entry that a probe passes, in several steps, and that is listed after that. */
@@ -151,14 +154,13 @@ export class Planner {
     return size < ownSize ? this.#startFrom(from, size, wanted) : { kind: 'walk' };
   }
 
-  /** What to do after a tentative plan has `found` some among `loaded` rows, with `left` still to try. */
+  /** What to do after a batch of a tentative plan. */
   *review(
     plan: Plan & { kind: 'intersect' },
-    { wanted, loaded, found, left }: Record<'wanted' | 'loaded' | 'found' | 'left', number>,
+    { wanted, size, loaded, found, left }: Progress,
   ): Steps<Plan> {
     const { from, listed } = plan;
     if (listed.length === this.#conditions.length) return plan;
-    const size = this.#size(from![0]);
     const lookups = Math.min(left, (wanted * (loaded + 1)) / (found + 1)) * this.#lookupCost;
     const narrow = size > this.#demand.sortable ? Infinity : size * this.#rowCost;
     const reach = Math.min(lookups, narrow) / KEY_COST;
@@ -228,7 +230,7 @@ export class Planner {
     const lists = probe?.canList && this.#sole && this.#sortsKeys && !restricts(this.#spec);
     // The guess is rough at first, so probing stays within what the walk has cost. A list may cost
     // more, as the plan goes on to use it. With no match at all, a narrow condition is worth a bet.
-    const earned = Math.min(useful, walked * this.#rowCost * (lists ? 2 : 1));
+    const earned = Math.min(useful, walked * this.#rowCost * (lists && found ? 3 : 1));
     const reach = earned + (found ? 0 : Math.min(3 * earned, MAX_BET));
     if (lists) {
       yield* probe.list(reach, this.#tally);
