@@ -89,6 +89,9 @@ export async function measureLiveCommits(): Promise<void> {
         );
       }
       keep('A fresh read of that list', (await timed(() => here.all()))[0]);
+      if (side === 'ours') {
+        keep('The first answer of a second such list', (await timed(() => firstAnswer(here)))[0]);
+      }
     }
     check(shown, await stored(database));
     if (side === 'ours') await measureLookups(database, spread, rounds);
@@ -99,6 +102,12 @@ export async function measureLiveCommits(): Promise<void> {
   }
   orders.postMessage(null);
   orders.close();
+}
+
+function firstAnswer(side: Side): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = side.watch(undefined, () => (stop(), resolve()));
+  });
 }
 
 /** The least that it takes to follow a commit of which only the keys are known. */

@@ -3,6 +3,7 @@ import { hash, keyId, KeyId } from '../query/key-text';
 import { Key } from '../query/keys';
 import { Matcher, Position } from '../query/matcher';
 import { Entry } from '../query/scanner';
+import { copyStored } from './copy-stored';
 import { sameValue } from './same-value';
 import { Touched } from './touched';
 
@@ -117,7 +118,7 @@ export class LiveRows {
     const old = this.#replaced.get(id);
     return old && sameValue(old.value, value, touched?.has(hash(id)) === false)
       ? old.copy
-      : structuredClone(value);
+      : copyStored(value);
   }
 
   #splice(start: number, count: number, row?: LiveRow): void {

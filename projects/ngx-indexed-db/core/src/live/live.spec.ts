@@ -161,6 +161,44 @@ describe('a live query', () => {
     expect([live.values.length, live.last()[0]]).toEqual([2, { id: 0, age: 40 }]);
   });
 
+  it('gives rows of any shape as a plain read does', async () => {
+    const kinds = { withDate: true, withMap: true, withSet: true, withTypedArray: true };
+    const values = fc.anything({ ...kinds, withBigInt: true, withSparseArray: true });
+    const [shared, date] = [{ n: 1 }, new Date(5)];
+    const cycle: any = {};
+    cycle.self = cycle;
+    const odd = [
+      { a: shared, b: [shared] },
+      { a: date, b: date },
+      cycle,
+      JSON.parse('{ "__proto__": { "n": 1 } }'),
+      Object.assign([1], { extra: { n: 1 } }),
+      { constructor: 'x' },
+      range(2000).map((n) => ({ n })),
+    ];
+    const all = [...odd, ...fc.sample(values, { seed: SEED, numRuns: 200 })];
+    await write(store.clear());
+    await write(store.insert(all.map((value, id) => ({ id, value }))));
+    const shown = (await watching(store.watchAll())).last();
+    // As text, since Jasmine takes two Maps with objects for keys to differ.
+    const texts = (rows) => rows.map((each) => fc.stringify(each));
+    expect(texts(shown)).toEqual(texts(await run(store.getAll())));
+    expect(shown[4].value.extra).toEqual({ n: 1 });
+    const [objects, dates, loop, proto] = shown.map((each) => each.value);
+    expect(objects.a).toBe(objects.b[0]);
+    expect(dates.a).toBe(dates.b);
+    expect(loop.self).toBe(loop);
+    expect([Object.keys(proto), proto.n]).toEqual([['__proto__'], undefined]);
+  });
+
+  it('emits for a change deep inside a row that was made in place and saved', async () => {
+    await write(store.upsert({ id: 0, visits: [{ on: new Date(1) }] }));
+    const live = await watching(store.watchAll(store.query().$limit(1)));
+    live.last()[0].visits[0].on.setTime(2);
+    await write(store.upsert(live.last()[0]));
+    expect([live.values.length, +live.last()[0].visits[0].on]).toEqual([2, 2]);
+  });
+
   it('keeps the identity of the other rows, with Blobs too, also after a commit elsewhere', async () => {
     await write(store.updateWhere(store.query(), { photo: new Blob(['a']) }));
     const live = await watching(store.watchAll(store.query().$index('age').$desc()));
