@@ -2,6 +2,7 @@ import { TestBed } from '@angular/core/testing';
 import { provideIndexedDB } from 'ngx-indexed-db';
 import { IndexedDBTestingController, provideIndexedDBTesting } from 'ngx-indexed-db/testing';
 import { App } from './app';
+import { EMPTY_DRAFT } from './data/todo';
 import { todoDatabase } from './data/todo-database';
 import { idOfCounted } from './data/todo-id';
 
@@ -61,6 +62,15 @@ describe('the to-do app', () => {
         tags: [],
       },
     ]);
+  });
+
+  it('shows a due date that is none as it stands', async () => {
+    const todo = { ...EMPTY_DRAFT, title: 'Paint the fence', done: false };
+    await database.seed('todos', [
+      { ...todo, id: 'a', due: '2999-03-04' },
+      { ...todo, id: 'b', due: 'soon' },
+    ]);
+    expect((await render()).page.textContent).toMatch(/Due soon.*Due 4 Mar 2999/s);
   });
 
   it('keeps what was typed when the disk is full', async () => {

@@ -29,6 +29,8 @@ export class TodoItem {
 
   protected readonly todos = inject(Todos);
   protected readonly overdue = computed(() => isOverdue(this.todo(), this.todos.today()));
+  /** A backup or the server can bring any text, and the date pipe would stop the whole list at it. */
+  protected readonly hasDate = computed(() => !Number.isNaN(Date.parse(this.todo().due ?? '')));
   private readonly checkbox = viewChild.required<ElementRef<HTMLInputElement>>('checkbox');
   readonly #notices = inject(Notices);
 
