@@ -98,8 +98,14 @@ function migrationError(
   if (hasCode(cause, 'quota') || hasCode(cause, 'connection-lost')) {
     return Object.assign(cause, { version });
   }
-  const why = inFeature && cause instanceof IndexedDBError ? cause.message : 'See the cause.';
-  const message = `The migration to version ${version} failed, and the upgrade was rolled back. ${why}`;
-  const error = toError(new IndexedDBError('migration', message), { cause, database, version });
+  const told = inFeature && cause instanceof IndexedDBError ? cause : undefined;
+  const message = `The migration to version ${version} failed, and the upgrade was rolled back. ${told?.message ?? 'See the cause.'}`;
+  // A cause that names the database has done so in its message.
+  const named = new IndexedDBError('migration', message, {
+    cause,
+    version,
+    database: told?.database,
+  });
+  const error = toError(named, { database });
   return isTransient(cause) ? asTransient(error) : error;
 }

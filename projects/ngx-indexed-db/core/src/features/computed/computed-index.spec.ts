@@ -401,6 +401,7 @@ describe('an upgrade with computed indexes', () => {
       );
       expect([error.code, error.version]).toEqual(['migration', 2]);
       expect(error.message).toContain('"faulty"');
+      expect([error.database, error.message.split(name).length]).toEqual([name, 2]);
       expect((await run(open(standard(name)).databaseInfo())).version).toBe(1);
       expect(await stored(name)).toEqual(ROWS.slice(0, 4));
     }
