@@ -206,6 +206,28 @@ describe('the sync loop', () => {
     expect((await failure(sync.syncNow())).code).toBe('blocked');
   });
 
+  it('ends syncNow() cleanly, whichever transaction the application is destroyed at', async () => {
+    const connections = Object.getPrototypeOf(await rawOpen(synced().name, 1));
+    const { transaction } = connections;
+    let onTransaction = () => undefined;
+    spyOn(connections, 'transaction').and.callFake(function (this: unknown, ...args) {
+      onTransaction();
+      return transaction.apply(this, args);
+    });
+    const outcomes = new Set();
+    for (let at = 0, reached = true; reached; at++) {
+      const a = device(memoryBackend());
+      await a.put({ id: 1 });
+      let made = 0;
+      onTransaction = () => void (made++ === at && queueMicrotask(a.destroy));
+      const error = await a.round().catch((error) => error);
+      onTransaction = () => undefined;
+      reached = made > at;
+      if (reached) outcomes.add(error?.status ?? error?.name ?? 'done');
+    }
+    expect([...outcomes].sort()).toEqual(['done', 'off']);
+  });
+
   it('fails syncNow() while it is off, and when it is switched off', async () => {
     const { a, server } = await pair();
     expect(await failure(a.sync.syncNow())).toEqual(jasmine.objectContaining({ status: 'off' }));
