@@ -115,6 +115,19 @@ for (const backend of ['memory', 'browser'] as const) {
       }
     }
 
+    it('lets a migration query an index that it has defined anew', async () => {
+      let found: unknown;
+      const redefined: any = notes.upgradeDatabase(3, async (_event, _db, tx, migration) => {
+        const store = migration.store<any>('notes');
+        await run(store.insert({ id: 1, text: 'a', title: 'b' }));
+        tx.objectStore('notes').deleteIndex('text');
+        tx.objectStore('notes').createIndex('text', 'title');
+        found = await run(store.getAllKeys(store.query().$index('text').$eq('b')));
+      });
+      await run(otherTab(redefined).db.databaseInfo());
+      expect(found).toEqual([1]);
+    });
+
     it('fails a commit only after every request and wait has succeeded', async () => {
       const keys: unknown[] = [];
       kit.failNext('commit', 'quota');
