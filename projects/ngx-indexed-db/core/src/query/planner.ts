@@ -160,13 +160,14 @@ export class Planner {
     { wanted, size, loaded, found, left }: Progress,
   ): Steps<Plan> {
     const { from, listed } = plan;
-    if (listed.length === this.#conditions.length) return plan;
+    const unlisted = this.#conditions.filter((each) => !listed.includes(each));
+    if (!unlisted.length) return plan;
     const lookups = Math.min(left, (wanted * (loaded + 1)) / (found + 1)) * this.#lookupCost;
     const narrow = size > this.#demand.sortable ? Infinity : size * this.#rowCost;
     const reach = Math.min(lookups, narrow) / KEY_COST;
-    for (const condition of this.#conditions.filter((each) => !listed.includes(each))) {
+    for (const condition of unlisted) {
       const probe = this.#probes!.get(condition)!;
-      yield* probe.list(reach, this.#tally);
+      yield* probe.list(reach / unlisted.length, this.#tally);
       if (probe.size < reach) return { ...plan, listed: [...listed, condition] };
     }
     return narrow < lookups && narrow < TRIES * loaded * this.#lookupCost
