@@ -118,6 +118,55 @@ describe('migrations', () => {
     expect(seen).toEqual(['Rome', 'Rome']);
   });
 
+  it('fail where a raw change overtakes a call, and do not touch other rows', async () => {
+    const { definition, unchanged } = await released();
+    const inOslo = (people) => people.query().$index('city').$eq('Oslo');
+    const recreate = (db) => {
+      db.deleteObjectStore('people');
+      db.createObjectStore('people', { keyPath: 'id' });
+    };
+    for (const [call, change] of [
+      [
+        (people) => people.deleteWhere(inOslo(people)),
+        (_db, raw) => (raw.deleteIndex('city'), raw.createIndex('city', 'mail')),
+      ],
+      [(people) => people.count(inOslo(people)), (_db, raw) => raw.deleteIndex('city')],
+      [(people) => people.getAll(), recreate],
+    ] as any[]) {
+      const { db } = otherTab(
+        definition.upgradeDatabase(2, (_event, db, tx, migration) => {
+          db.createObjectStore('other');
+          // This keeps the call waiting.
+          migration.store('other').getAll();
+          call(migration.store('people'));
+          change(db, tx.objectStore('people'));
+        }),
+      );
+      const error = await failure(db.databaseInfo());
+      expect([error.code, (error.cause as Error).message]).toEqual([
+        'migration',
+        jasmine.stringContaining('Wait for the call first'),
+      ]);
+      await unchanged();
+    }
+  });
+
+  it('let a waiting call go on past changes that do not concern it', async () => {
+    const { definition } = await released();
+    const { db } = otherTab(
+      definition.upgradeDatabase(2, (_event, _db, tx, migration) => {
+        const people = migration.store<any>('people');
+        people.getAll();
+        migration.rebuildStore('people', { keyPath: 'mail' });
+        people.updateWhere(people.query().$index('city').$eq('Oslo'), { city: 'Rome' });
+        const raw = tx.objectStore('people');
+        for (const name of ['city', 'tags']) raw.deleteIndex(name);
+        raw.createIndex('city', 'city');
+      }),
+    );
+    expect((await run(db.store('people').find('a'))).city).toBe('Rome');
+  });
+
   it('do not count towards openTimeout', async () => {
     const db = setup(
       first().upgradeDatabase(2, () => pause(1600)),

@@ -12,6 +12,7 @@ import { StoreContext } from '../transaction/store-context';
 import { Transaction } from '../transaction/transaction';
 import { WriteLog } from '../transaction/write-log';
 import { rebuildStore } from './rebuild-store';
+import { StepContext } from './step-context';
 
 /**
  * Runs the steps above the stored version, and then what features have to do. `onEnd` gets the error
@@ -47,7 +48,7 @@ export function migrate(
   const run = <T>(store: string, prepare: Prepare<T>): ReturnType<TransactionRunner['run']> =>
     new TransactionRunner(new StoreContext(transaction, store)).run(prepare);
   const migration = {
-    store: (name: string) => new TransactionStore(new StoreContext(transaction, name)),
+    store: (name: string) => new TransactionStore(new StepContext(transaction, name)),
     rebuildStore: (name: string, ...rest: Parameters<typeof rebuildStore>) =>
       run(name, () => rebuildStore(...rest)),
   } as unknown as Migration;

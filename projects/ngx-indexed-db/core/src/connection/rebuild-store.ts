@@ -5,6 +5,7 @@ import { Operation } from '../store/operation';
 import { toRow } from '../store/write-operations';
 import { write } from '../store/write';
 import { StoreContext } from '../transaction/store-context';
+import { rebuilt } from './step-context';
 
 /** Moves a store aside, makes its successor, and copies the rows over a batch at a time. */
 export function rebuildStore(
@@ -17,6 +18,7 @@ export function rebuildStore(
       const { native: old, name, transaction } = store;
       const { db } = transaction.native;
       const aside = new StoreContext(transaction, (old.name = `${name} (being rebuilt)`));
+      rebuilt.add(old);
       const fresh = db.createObjectStore(name, parameters);
       for (const indexName of Array.from(old.indexNames)) {
         const { keyPath, unique, multiEntry } = old.index(indexName);

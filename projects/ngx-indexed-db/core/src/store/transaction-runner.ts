@@ -31,10 +31,11 @@ export class TransactionRunner implements Runner {
     const { transaction } = this.#store;
     const outcome = new AsyncSubject<T>();
     const operation = this.#prepare(prepare);
-    const accepted = this.#store.queue.run<T>({
-      store: this.#store,
+    const store = this.#store.forCall();
+    const accepted = store.queue.run<T>({
+      store,
       traits: operation,
-      steps: stepsOf(operation, this.#store),
+      steps: stepsOf(operation, store),
       next: (value) => {
         outcome.next(value);
         outcome.complete();
@@ -48,7 +49,7 @@ export class TransactionRunner implements Runner {
 
   stream<T>(query: () => unknown): Observable<T> {
     return new Observable((subscriber) => {
-      const store = this.#store;
+      const store = this.#store.forCall();
       let reader: Reader | undefined;
       const readBatch = (): void => {
         this.run(() => ({

@@ -27,6 +27,11 @@ export class StoreContext {
     this.rules = transaction.environment.rules.get(name);
   }
 
+  /** The context for an operation that is called now. Only in a migration can a store change. */
+  forCall(): StoreContext {
+    return this;
+  }
+
   /** Looked up at each use, as an upgrade can replace the store under the same name. */
   get native(): IDBObjectStore {
     const { native } = this.transaction;
@@ -43,7 +48,7 @@ export class StoreContext {
     const known = knownShapes.get(db) ?? new Map<string, IndexShape[]>();
     if (!known.has(this.name)) {
       const shapes = Array.from(this.native.indexNames, (name) => {
-        const index = this.index(name);
+        const index = this.native.index(name);
         const { keyPath, unique, multiEntry } = index;
         return { name, keyPath, unique, multiEntry, keysOf: this.rules?.codec?.keysOf(index) };
       });
