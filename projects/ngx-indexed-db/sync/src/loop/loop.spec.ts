@@ -360,6 +360,42 @@ describe('the sync loop', () => {
       });
       expect([await a.all(), await a.conflicts()]).toEqual([[{ id: 1, x: 2 }], []]);
     });
+
+    it('drops a page that is overtaken by a round which had begun before', async () => {
+      const { a, b, server } = await pair([{ id: 1, x: 0, y: 0 }]);
+      const other = device(server, a.definition);
+      await a.edit(1, { y: 1 });
+      await b.put({ id: 2 });
+      await b.round();
+      const counts = record(a.rows.watchCount());
+      const [fetched, overtaken] = [deferred(), deferred()];
+      const slow: SyncBackend['pull'] = async (...args) => {
+        const page = await server.pull(...args);
+        fetched.resolve();
+        return overtaken.promise.then(() => page);
+      };
+      let late: Promise<void> | undefined;
+      let pulls = 0;
+      await a.round({
+        ...server,
+        async pull(...args) {
+          if (++pulls === 2) {
+            await until(() => counts.last() === 2);
+            await b.edit(1, { x: 1 });
+            await b.round();
+            late = other.round({ ...server, pull: slow });
+            await fetched.promise;
+          }
+          return { ...(await server.pull(...args)), more: pulls === 1 };
+        },
+      });
+      overtaken.resolve();
+      await late;
+      expect([await a.all(), await other.conflicts()]).toEqual([
+        [{ id: 1, x: 1, y: 1 }, { id: 2 }],
+        [],
+      ]);
+    });
   });
 
   describe('for a name that changes', () => {

@@ -21,7 +21,6 @@ export class Overtaken extends SyncError {
 /** Rounds in several tabs can overlap, so correctness rests on this check and not on who leads. */
 export async function startPass(round: Round): Promise<Pass> {
   const { replica, server } = round;
-  const stamp = Math.random();
   const state = await replica.transact([], (books) => books.state);
   const { id } = server.backend;
   if ((state.backend ?? id) !== id) {
@@ -30,18 +29,15 @@ export async function startPass(round: Round): Promise<Pass> {
       `This database syncs with ${state.backend}, not ${id}. Give each user a database, or call resync() to merge it into the new one.`,
     );
   }
+  const stamps = new Set([state.stamp]);
   const transact: Transact = (stores, work) =>
-    replica.transact(
-      stores,
-      (books) => {
-        const now = books.state;
-        // With another device, the database was deleted and this very transaction has begun a new state.
-        const untouched = now.device === state.device && [state.stamp, stamp].includes(now.stamp);
-        if (!untouched) throw new Overtaken();
-        return work(books);
-      },
-      stamp,
-    );
+    replica.transact(stores, (books) => {
+      const now = books.state;
+      stamps.add(books.stamp);
+      // With another device, the database was deleted and this very transaction has begun a new state.
+      if (now.device !== state.device || !stamps.has(now.stamp)) throw new Overtaken();
+      return work(books);
+    });
   return { round, state, transact };
 }
 

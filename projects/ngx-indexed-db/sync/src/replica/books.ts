@@ -8,6 +8,8 @@ import { SyncedStore } from './synced-store';
 /** The stores of one of sync's transactions. Writes need no waiting for, as a failure ends it all. */
 export class Books {
   state!: State;
+  /** No two transactions share one: a round can begin between two transactions of another. */
+  readonly stamp = Math.random();
   readonly states: ObjectStore<State>;
   readonly shadows: ObjectStore<Shadow>;
   readonly conflicts: ObjectStore<Conflicts>;
@@ -15,11 +17,7 @@ export class Books {
   readonly #byName: ReadonlyMap<string, ObjectStore>;
 
   /** The stores begin with the ledgers, in their order. */
-  constructor(
-    names: readonly string[],
-    stores: readonly ObjectStore[],
-    readonly stamp: number,
-  ) {
+  constructor(names: readonly string[], stores: readonly ObjectStore[]) {
     [this.states, this.shadows, this.conflicts, this.rejections] = stores as never[];
     this.#byName = new Map(names.map((name, i) => [name, stores[i]]));
   }

@@ -30,7 +30,7 @@ export interface State {
   readonly backend?: string;
   readonly epoch?: string;
   readonly checkpoint?: string;
-  /** Names the last writer, so that a round can tell when another has overtaken it. */
+  /** Names the last transaction that wrote, so that a round can tell when another has overtaken it. */
   readonly stamp?: number;
 }
 

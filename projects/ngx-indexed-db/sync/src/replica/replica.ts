@@ -47,16 +47,15 @@ export class Replica {
     ));
   }
 
-  /** Like `Transact`. The transaction takes its place at once, and `stamp` goes on what it saves. */
+  /** Like `Transact`. The transaction takes its place at once. */
   async transact<T>(
     stores: readonly SyncedStore[],
     work: (books: Books) => T | Promise<T>,
-    stamp = Math.random(),
   ): Promise<T> {
     const described = this.describe();
     const names = [...LEDGERS, ...stores.flatMap(({ name, outbox }) => [name, outbox])];
     const callback = async (...opened: unknown[]): Promise<[T]> => {
-      const books = new Books(names, opened as ObjectStore[], stamp);
+      const books = new Books(names, opened as ObjectStore[]);
       this.#bringUpToDate(books, await lastValueFrom(books.states.find(0)));
       await described;
       return [await work(books)];
