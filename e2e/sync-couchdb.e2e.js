@@ -108,19 +108,24 @@ test('a validation function and a view can read the rows', async ({ signUp, devi
   expect((await own.call('GET', '_design/app/_view/done')).rows).toMatchObject([{ key: 0 }]);
 });
 
-test('a row on which the validation function crashes holds up no other', async ({
-  signUp,
-  device,
-}) => {
-  const own = await signUp();
-  const validate = 'function (doc) { doc.row.title.length; }';
-  await own.write([{ _id: '_design/app', validate_doc_update: validate }]);
-  const a = await device(own.backend);
-  await a.put([{ id: 0 }, { id: 1, title: 'a' }]);
-  await a.round();
-  await a.shows({ ...CLEAN, rejected: [{ key: 0, reason: expect.stringContaining('TypeError') }] });
-  expect(await own.rows()).toEqual([{ id: 1, title: 'a' }]);
-});
+for (const [fault, body, reason] of [
+  ['crashes', 'doc.row.title.length;', 'TypeError'],
+  ['throws a string', 'if (!doc.row.title) throw "No title";', 'No title'],
+]) {
+  test(`a row on which the validation function ${fault} holds up no other`, async ({
+    signUp,
+    device,
+  }) => {
+    const own = await signUp();
+    const validate = `function (doc) { ${body} }`;
+    await own.write([{ _id: '_design/app', validate_doc_update: validate }]);
+    const a = await device(own.backend);
+    await a.put([{ id: 0 }, { id: 1, title: 'a' }]);
+    await a.round();
+    await a.shows({ ...CLEAN, rejected: [{ key: 0, reason: expect.stringContaining(reason) }] });
+    expect(await own.rows()).toEqual([{ id: 1, title: 'a' }]);
+  });
+}
 
 test('a row over its size limit is rejected, and the others arrive once', async ({
   signUp,

@@ -8,7 +8,9 @@ interface BulkResult {
   readonly error?: string;
 }
 
-const REFUSAL = /^(forbidden|unauthorized|bad_request|doc_validation|document_too_large)$/;
+/** The last is what a validation function's `throw 'text'` becomes. */
+const REFUSAL =
+  /^(forbidden|unauthorized|bad_request|doc_validation|document_too_large|unknown_error)$/;
 
 /** Stores documents in a CouchDB database, and tells what became of each. */
 export async function pushToCouch(
