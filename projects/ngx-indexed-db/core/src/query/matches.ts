@@ -82,6 +82,7 @@ export class Matches {
       this.#planner = new Planner(store, spec, { keysOnly: mode === 'keys', sortable }, tally);
       this.#plan = plan ? this.#planner.force(plan) : { kind: 'walk', rows: 0 };
     }
+    this.scanner.untested = mode === 'rows' && !this.#planner && spec.index === undefined;
     const repeats =
       this.scanner.multiEntry && !(spec.ranges.length === 1 && isOneKey(spec.ranges[0]));
     // A write between two batches can move a row ahead of the scan.

@@ -46,6 +46,8 @@ const FEW_ANSWERS = 100;
 /** Walks the key ranges of one index in batches, by the fastest means that the browser has. */
 export class Scanner {
   readonly multiEntry: boolean;
+  /** Whether nothing will ask for the index keys of the rows that it gives. */
+  untested = false;
   readonly #store: StoreContext;
   readonly #spec: QuerySpec;
   readonly #tally: Tally;
@@ -177,7 +179,7 @@ export class Scanner {
 
   #receive(entries: readonly Entry[], values: boolean): void {
     const codec = values && this.#store.rules?.codec;
-    if (codec) for (const { value } of entries) codec.decode(value);
+    if (codec) for (const { value } of entries) codec.decode(value, this.untested);
     this.#tally[values ? 'rowsRead' : 'keysRead'] += entries.length;
     this.#given += entries.length;
   }

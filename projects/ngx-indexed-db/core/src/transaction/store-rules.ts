@@ -39,8 +39,8 @@ export type Write =
 
 /** Keeps a field in each stored row that nobody else gets to see. */
 export interface RowCodec {
-  /** Takes the field off a row that was just read. */
-  decode(row: unknown): void;
+  /** Takes the field off a row that was just read. Without `forget`, `keysOf` can still get at it. */
+  decode(row: unknown, forget?: boolean): void;
   /** Takes the place of `writeRows`, and puts the field on. */
   write?(store: StoreContext, write: RowsWrite): Steps<IDBValidKey[]>;
   /** The keys that a row would have in the unique indexes over that field. It may throw. */

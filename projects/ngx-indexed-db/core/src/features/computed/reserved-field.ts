@@ -56,11 +56,11 @@ export function slotsOf(row: unknown): Slots | undefined {
 }
 
 export const READING: RowCodec = {
-  decode(row) {
+  decode(row, forget) {
     const slots = (row as StoredRow | null | undefined)?.[FIELD];
     if (!slots) return;
     delete (row as StoredRow)[FIELD];
-    Detached.set(row as object, slots);
+    if (!forget) Detached.set(row as object, slots);
   },
   keysOf({ keyPath, multiEntry }) {
     if (!isReserved(keyPath)) return undefined;
