@@ -74,7 +74,10 @@ export const GROUPS = {
     building: pair('In an upgrade', '10,000 rows', '100,000 rows'),
   },
   search: {
-    searching: { heading: 'The first 25 rows', columns: ['ours', 'MiniSearch', 'FlexSearch'] },
+    searching: {
+      heading: 'The first 25 rows',
+      columns: ['ours', 'MiniSearch', 'FlexSearch', 'native'],
+    },
     indexing: { heading: 'Writing', columns: ['No index', 'ours', 'FlexSearch'] },
   },
   sync: {

@@ -124,7 +124,7 @@ function comparisons(sample: (count: number) => City[]): Comparison[] {
       (side) => side.getEach?.(wantedIds) ?? Promise.all(wantedIds.map((id) => side.get(id))),
       true,
     ),
-    writing('300 writes, each awaited', awaited, 9, async (side) => {
+    writing('300 writes, each awaited', awaited, 21, async (side) => {
       for (const city of awaited) await side.put(city);
     }),
     live('One write to an updated live list of 6,000', sample(6000), [undefined]),
@@ -176,7 +176,7 @@ function live(title: string, rows: City[], countries: (string | undefined)[]): C
   return {
     title,
     rows,
-    rounds: 3,
+    rounds: 15,
     async run(side, database) {
       let onList: (cities: City[]) => void = () => undefined;
       let loaded = 0;

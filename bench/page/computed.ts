@@ -13,6 +13,7 @@ import {
 } from './measure';
 import { isWanted, noteIn, roundsOf, sampler } from './session';
 import { City, STORE, VERSION } from './side';
+import { answer, readAll } from './sides/native';
 
 interface Schema {
   cities: { key: number; value: City; indexes: { folded: string; large: boolean | number } };
@@ -26,12 +27,15 @@ interface Side {
   startingWith(prefix: string, limit?: number): Promise<City[]>;
   large(): Promise<City[]>;
   all(): Promise<City[]>;
+  /** It does nothing but take the hidden field off, where there is one. */
+  allNatively(): Promise<City[]>;
   write(cities: City[]): Promise<unknown[]>;
   remove(): Promise<void>;
 }
 
 function openSide(computed: boolean): Side {
-  const definition = connection<Schema>(`computed ${computed}`).upgradeDatabase(1, (_event, db) => {
+  const name = `computed ${computed}`;
+  const definition = connection<Schema>(name).upgradeDatabase(1, (_event, db) => {
     const store = db.createObjectStore(STORE, { keyPath: 'cityId' });
     if (!computed) for (const field of ['folded', 'large']) store.createIndex(field, field);
   });
@@ -60,6 +64,13 @@ function openSide(computed: boolean): Side {
         ),
       ),
     all: () => run(store.getAll()),
+    async allNatively() {
+      const raw = await answer<IDBDatabase>(indexedDB.open(name));
+      const strip = (city: City): boolean => Reflect.deleteProperty(city, '$ngxKeys');
+      const source = raw.transaction(STORE).objectStore(STORE);
+      raw.close();
+      return readAll(source, computed ? strip : undefined);
+    },
     write: (cities) => run(store.upsert(computed ? cities : cities.map(byHand))),
     async remove() {
       await run(db.deleteDatabase());
@@ -116,7 +127,8 @@ async function measureUse(cities: City[]): Promise<void> {
   );
   await reading('All names with that prefix', 21, (side) => side.startingWith('sa'), saints);
   await reading('All rows with a flag', 21, (side) => side.large(), cities.filter(isLarge));
-  await reading('getAll of 50,000', 7, (side) => side.all(), cities);
+  await reading('getAll of 50,000', 15, (side) => side.all(), cities);
+  await reading('The same in native code', 15, (side) => side.allNatively(), cities);
 
   const spread = cities.filter((_, i) => i % 50 === 0);
   const some = spread.filter((_, i) => i % 10 === 0);

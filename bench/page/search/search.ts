@@ -1,9 +1,12 @@
+import { contest, Ways } from '../contest';
 import { median, quantile, settle, timed } from '../measure';
 import { isWanted, noteIn, roundsOf, sampler, sizeOf } from '../session';
+import { answer } from '../sides/native';
 import { Corpus, joined } from './corpus';
 import { Engine, Entry } from './engine';
 import { ENGINES, openOurs } from './engines';
 import { firstResult } from './first-result';
+import { nativePlans } from './native-plans';
 
 type Engines = Record<string, Engine>;
 
@@ -41,11 +44,14 @@ export async function measureSearch(): Promise<void> {
     ]),
     ...[20, 5].map((top) => [`The rarest pair of the top ${top} words`, short.strangers(top)]),
   ];
-  for (const [kind, text] of hard.filter(([title]) => isWanted(title))) {
-    for (const [name, [times]] of await timeEach(engines, short, [text], roundsOf(11))) {
-      for (const ms of times) note(`${kind}: \`${text}\``, name, ms);
-    }
+  const raw = await answer<IDBDatabase>(indexedDB.open('short-ours'));
+  for (const [kind, text] of hard) {
+    const ways: Ways<Entry[]> = { native: nativePlans(raw, text) };
+    for (const [name, engine] of Object.entries(engines)) ways[name] = [() => engine.search(text)];
+    const check = (found: Entry[]): void => short.check(text, found);
+    await contest(`${kind}: \`${text}\``, ways, check, roundsOf(11), note);
   }
+  raw.close();
   await measureWrites(engines, short);
   for (const engine of Object.values(engines)) engine.close();
 
@@ -125,7 +131,7 @@ async function timeEach(
     for (const [name, engine] of Object.entries(engines)) {
       // Checked afterwards, so that no search pays for the garbage of a check.
       const answers: Entry[][] = [];
-      if (texts.length > 1 || !round) await settle();
+      await settle();
       for (const [i, text] of texts.entries()) {
         const [ms, found] = await timed(() =>
           order ? engine.searchByTitle!(text) : engine.search(text),
