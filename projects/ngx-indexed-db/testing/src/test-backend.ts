@@ -2,7 +2,6 @@ import { IndexedDBBackend } from 'ngx-indexed-db';
 import { InternalDatabase } from 'ngx-indexed-db/core';
 import { Faults } from './faults';
 import { abortWith, eventLike, FaultInjector } from './faulty-transaction';
-import { forgetDeletedIndexes } from './stale-indexes';
 
 interface Handle {
   readonly name: string;
@@ -110,7 +109,6 @@ export class TestBackend implements IndexedDBBackend {
       const transaction = request.transaction!;
       const { running, injector } = this.#instrument(request.result, name, event);
       track(transaction, running);
-      forgetDeletedIndexes(transaction);
       injector.inject(transaction, !event.oldVersion);
       // An upgrade that is rolled back closes its connection, with no call and no event.
       transaction.addEventListener('abort', () => {

@@ -8,10 +8,10 @@ import { TransactionRunner } from '../store/transaction-runner';
 import { TransactionStore } from '../store/transaction-store';
 import { Environment } from '../transaction/environment';
 import { follow } from '../transaction/follow';
-import { StoreContext } from '../transaction/store-context';
 import { Transaction } from '../transaction/transaction';
 import { WriteLog } from '../transaction/write-log';
 import { rebuildStore } from './rebuild-store';
+import { forgetDeletedIndexes } from './stale-indexes';
 import { StepContext } from './step-context';
 
 /**
@@ -45,8 +45,9 @@ export function migrate(
   const upgrade = { transaction, rules, oldVersion, hasSteps: due.length > 0 };
   // Every step gets the native transaction.
   transaction.exposed = true;
+  forgetDeletedIndexes(native);
   const run = <T>(store: string, prepare: Prepare<T>): ReturnType<TransactionRunner['run']> =>
-    new TransactionRunner(new StoreContext(transaction, store)).run(prepare);
+    new TransactionRunner(new StepContext(transaction, store)).run(prepare);
   const migration = {
     store: (name: string) => new TransactionStore(new StepContext(transaction, name)),
     rebuildStore: (name: string, ...rest: Parameters<typeof rebuildStore>) =>

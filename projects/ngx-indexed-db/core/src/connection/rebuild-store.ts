@@ -25,6 +25,7 @@ export function rebuildStore(
         fresh.createIndex(indexName, keyPath, { unique, multiEntry });
       }
 
+      const successor = store.forCall();
       const reader = new Reader(aside, EVERYTHING, 'stream');
       while (!reader.done) {
         const rows = (yield* reader.next()).map(({ primaryKey, value }) => {
@@ -34,7 +35,7 @@ export function rebuildStore(
           }
           return toRow(entry, fresh.keyPath === null ? primaryKey : undefined);
         });
-        yield* write(store, { kind: 'add', rows });
+        yield* write(successor, { kind: 'add', rows });
       }
       db.deleteObjectStore(aside.name);
       return undefined;
