@@ -132,13 +132,14 @@ describe('migrations', () => {
       ],
       [(people) => people.count(inOslo(people)), (_db, raw) => raw.deleteIndex('city')],
       [(people) => people.getAll(), recreate],
+      [(_people, migration) => migration.rebuildStore('people', { keyPath: 'mail' }), recreate],
     ] as any[]) {
       const { db } = otherTab(
         definition.upgradeDatabase(2, (_event, db, tx, migration) => {
           db.createObjectStore('other');
           // This keeps the call waiting.
           migration.store('other').getAll();
-          call(migration.store('people'));
+          call(migration.store('people'), migration);
           change(db, tx.objectStore('people'));
         }),
       );
@@ -149,6 +150,19 @@ describe('migrations', () => {
       ]);
       await unchanged();
     }
+  });
+
+  it('fail where a store is replaced while it is being rebuilt', async () => {
+    const { definition, unchanged } = await released();
+    const { db } = otherTab(
+      definition.upgradeDatabase(2, (_event, db, _tx, migration) => {
+        migration.rebuildStore('people', { keyPath: 'mail' });
+        db.deleteObjectStore('people');
+        db.createObjectStore('people', { keyPath: 'id' });
+      }),
+    );
+    expect((await failure(db.databaseInfo())).code).toBe('migration');
+    await unchanged();
   });
 
   it('let a waiting call go on past changes that do not concern it', async () => {
