@@ -37,6 +37,8 @@ export class LiveHub implements CommitListener, FeedSource {
    * for that time, and ends it.
    */
   #endBusy?: () => void;
+  /** Whether a tab of the first release has been heard. It reports its commits late, and unannounced. */
+  #hearsLate = false;
   #destroyed = false;
 
   constructor({ database, host }: Environment, source: HubSource) {
@@ -111,6 +113,7 @@ export class LiveHub implements CommitListener, FeedSource {
     this.#host.outside(() => {
       this.#channel.drain(() => {
         this.#coming.after(store, () => {
+          if (this.#hearsLate) this.#invalidate(store, []);
           callback();
           endBusy();
         });
@@ -186,6 +189,7 @@ export class LiveHub implements CommitListener, FeedSource {
         for (const store of names) this.#invalidate(store, null);
       });
     }
+    this.#hearsLate ||= !ended && !!stores?.length;
     if (!stores) this.#invalidate(undefined, null);
     else if (!ended) for (const [store, touched] of stores) this.#invalidate(store, touched);
     for (const [id, written] of ended ?? []) {

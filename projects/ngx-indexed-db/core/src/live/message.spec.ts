@@ -43,8 +43,8 @@ describe('the messages between tabs', () => {
     await live.nth(1);
     const seen = spyOnRequests();
     for (const [id, more] of [
-      [1, {}],
-      [2, { ended: new Map([[0.5, new Map([['rows', [2]]])]]) }],
+      [1, { ended: new Map([[0.5, new Map([['rows', [1]]])]]) }],
+      [2, {}],
     ] as const) {
       raw.transaction('rows', 'readwrite').objectStore('rows').put({ id });
       channel.postMessage({ format: 1, stores: [['rows', [873244444]]], ...more });
@@ -52,7 +52,29 @@ describe('the messages between tabs', () => {
     }
     expect([ids(live.last()), seen.methods]).toEqual([
       [1, 2],
-      ['put', 'getAll', 'put', 'get'],
+      ['put', 'get', 'put', 'getAll'],
     ]);
   });
+
+  for (const [kind, write] of Object.entries({
+    'a row that is read back': (rows) => rows.update(0, { note: 'x' }),
+    'the row that refills a window': (rows) => rows.delete(0),
+  })) {
+    it(`of the first release come late, so ${kind} must not show a part of its commit`, async () => {
+      const raw: any = await run(db.openStore('plain', (s) => s.native.transaction.db));
+      const commit = (v: number) => {
+        const store = raw.transaction('rows', 'readwrite').objectStore('rows');
+        for (const id of [0, 1, 2]) store.put({ id, v });
+      };
+      const rows = db.store('rows');
+      const live = record<any>(rows.watchAll(rows.query().$limit(2)));
+      await live.nth(1);
+      commit(1);
+      channel.postMessage({ format: 1, stores: [['rows', null]] });
+      await live.nth(2);
+      commit(2);
+      await run(write(rows));
+      expect((await live.nth(3)).map(({ v }) => v)).toEqual([2, 2]);
+    });
+  }
 });
