@@ -182,11 +182,13 @@ describe('a live query', () => {
     const shown = (await watching(store.watchAll())).last();
     // As text, since Jasmine takes two Maps with objects for keys to differ.
     const texts = (rows) => rows.map((each) => fc.stringify(each));
-    expect(texts(shown)).toEqual(texts(await run(store.getAll())));
+    const read = await run<any[]>(store.getAll());
+    expect(texts(shown)).toEqual(texts(read));
     expect(shown[4].value.extra).toEqual({ n: 1 });
     const [objects, dates, loop, proto] = shown.map((each) => each.value);
     expect(objects.a).toBe(objects.b[0]);
-    expect(dates.a).toBe(dates.b);
+    // WebKit itself stores a shared Date as two.
+    expect(dates.a === dates.b).toBe(read[1].value.a === read[1].value.b);
     expect(loop.self).toBe(loop);
     expect([Object.keys(proto), proto.n]).toEqual([['__proto__'], undefined]);
   });

@@ -139,11 +139,11 @@ describe(`among ${ROWS} rows`, () => {
   });
 
   it('keys that were listed to measure a condition are not listed again', async () => {
-    const late = query.$limit(10).$and(query.$index('age').$gte(ROWS - 400));
+    const late = query.$limit(10).$and(query.$index('age').$gte(ROWS - 300));
     const seen = spyOnRequests();
-    expect(ids(await run(store.getAll(late)))).toEqual(range(10, ROWS - 400));
+    expect(ids(await run(store.getAll(late)))).toEqual(range(10, ROWS - 300));
     expect(seen.methods).not.toContain('openKeyCursor');
-    expect(seen.keys).toBeLessThan(500);
+    expect(seen.keys).toBeLessThan(400);
   });
 
   it('where few loaded rows match, the other condition is listed soon', async () => {
