@@ -147,6 +147,9 @@ export class SyncService implements Sync {
     // The lists end with no value if the application is destroyed meanwhile.
     const lists = merge(unavailable, watchLists(replica));
     this.#show(replica, await firstValueFrom(lists, { defaultValue: NO_LISTS }));
+    // The old live queries may never see this state, and would not tell of a return to their last one.
+    this.#refresh();
+    if (replica === this.#replica) this.#watch(replica);
   }
 
   /** Catches up with the name and the backend. Every step of a loop begins with this. */
@@ -164,7 +167,10 @@ export class SyncService implements Sync {
       if (moved) {
         this.#watching?.unsubscribe();
         this.#replica = engine && new Replica(db);
-        this.#watching = this.#replica && this.#watch(this.#replica);
+        if (this.#replica) {
+          this.#show(this.#replica, NO_LISTS);
+          this.#watch(this.#replica);
+        }
       }
       if (this.#loop || !backend || backend instanceof SyncError) return;
       this.#lastStanding.set([]);
@@ -178,9 +184,12 @@ export class SyncService implements Sync {
     });
   }
 
-  #watch(replica: Replica): Subscription {
-    this.#show(replica, NO_LISTS);
-    return persistently(watchLists(replica)).subscribe((lists) => this.#show(replica, lists));
+  #watch(replica: Replica): void {
+    const old = this.#watching;
+    const lists = persistently(watchLists(replica));
+    this.#watching = lists.subscribe((each) => this.#show(replica, each));
+    // Only now, or the channel to other tabs could close in between.
+    old?.unsubscribe();
   }
 
   #show(replica: Replica, lists: Lists): void {

@@ -228,6 +228,26 @@ describe('the sync loop', () => {
     expect([...outcomes].sort()).toEqual(['done', 'off']);
   });
 
+  it('counts a write right after syncNow(), though live queries missed the empty outbox', async () => {
+    const a = device(memoryBackend());
+    await a.put({ id: 1 });
+    await until(() => a.sync.pending() === 1);
+    // While a write is running, live queries follow commits only by a timer, which is put off here.
+    const original = setTimeout;
+    spyOn<any>(globalThis, 'setTimeout').and.callFake((work, ms) =>
+      original(work, ms === 50 ? 2000 : ms),
+    );
+    const release = deferred();
+    const writing = run(a.db.openStore('local', () => release.promise));
+    await a.round();
+    expect(a.sync.pending()).toBe(0);
+    await a.put({ id: 2 });
+    release.resolve();
+    await writing;
+    await TestBed.inject(ApplicationRef).whenStable();
+    expect(a.sync.pending()).toBe(1);
+  });
+
   it('fails syncNow() while it is off, and when it is switched off', async () => {
     const { a, server } = await pair();
     expect(await failure(a.sync.syncNow())).toEqual(jasmine.objectContaining({ status: 'off' }));
