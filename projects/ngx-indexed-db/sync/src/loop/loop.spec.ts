@@ -232,18 +232,12 @@ describe('the sync loop', () => {
     const a = device(memoryBackend());
     await a.put({ id: 1 });
     await until(() => a.sync.pending() === 1);
-    // While a write is running, live queries follow commits only by a timer, which is put off here.
-    const original = setTimeout;
-    spyOn<any>(globalThis, 'setTimeout').and.callFake((work, ms) =>
-      original(work, ms === 50 ? 2000 : ms),
-    );
-    const release = deferred();
-    const writing = run(a.db.openStore('local', () => release.promise));
+    // Live queries take several commits as one while writes keep coming, and while the page is away.
+    dispatchEvent(new PageTransitionEvent('pagehide'));
     await a.round();
     expect(a.sync.pending()).toBe(0);
     await a.put({ id: 2 });
-    release.resolve();
-    await writing;
+    dispatchEvent(new PageTransitionEvent('pageshow', { persisted: true }));
     await TestBed.inject(ApplicationRef).whenStable();
     expect(a.sync.pending()).toBe(1);
   });
