@@ -1,6 +1,6 @@
 import { computed, DestroyRef, effect, inject, Signal, signal } from '@angular/core';
 import { InternalDatabase, keyAt } from 'ngx-indexed-db/core';
-import { firstValueFrom, ignoreElements, merge, Observable, Subscription } from 'rxjs';
+import { firstValueFrom, ignoreElements, merge, Observable, share, Subscription } from 'rxjs';
 import { SyncBackend } from './backends/sync-backend';
 import { placeOf } from './format/document';
 import { Loop, NO_PROGRESS, Standing, switchedOff } from './loop/loop';
@@ -144,12 +144,10 @@ export class SyncService implements Sync {
     if (!replica || replica !== this.#replica) return;
     // A live query would wait for as long as the database is blocked. This fails instead.
     const unavailable = replica.engine.info().pipe(ignoreElements());
-    // The lists end with no value if the application is destroyed meanwhile.
-    const lists = merge(unavailable, watchLists(replica));
-    this.#show(replica, await firstValueFrom(lists, { defaultValue: NO_LISTS }));
     // The old live queries may never see this state, and would not tell of a return to their last one.
-    this.#refresh();
-    if (replica === this.#replica) this.#watch(replica);
+    const lists = merge(unavailable, this.#watch(replica));
+    // The lists end with no value if the application is destroyed meanwhile.
+    this.#show(replica, await firstValueFrom(lists, { defaultValue: NO_LISTS }));
   }
 
   /** Catches up with the name and the backend. Every step of a loop begins with this. */
@@ -184,12 +182,14 @@ export class SyncService implements Sync {
     });
   }
 
-  #watch(replica: Replica): void {
+  /** Follows the lists with new live queries, and gives those. */
+  #watch(replica: Replica): Observable<Lists> {
     const old = this.#watching;
-    const lists = persistently(watchLists(replica));
-    this.#watching = lists.subscribe((each) => this.#show(replica, each));
+    const lists = watchLists(replica).pipe(share());
+    this.#watching = persistently(lists).subscribe((each) => this.#show(replica, each));
     // Only now, or the channel to other tabs could close in between.
     old?.unsubscribe();
+    return lists;
   }
 
   #show(replica: Replica, lists: Lists): void {
