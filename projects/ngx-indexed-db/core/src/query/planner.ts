@@ -298,21 +298,17 @@ export class Planner {
 
 /** The smallest cover of what a query asks, not counting its own condition unless that is given. */
 function cover(spec: QuerySpec, sizeOf: (condition: Condition) => number, own?: Condition): Cover {
-  const single = (own && restricts(own) ? [own, ...spec.others] : spec.others).map((condition) => ({
-    from: [condition],
-    size: sizeOf(condition),
-  }));
-  const unions = spec.choices.map((branches) => {
+  let best = UNKNOWN;
+  for (const condition of own && restricts(own) ? [own, ...spec.others] : spec.others) {
+    const size = sizeOf(condition);
+    if (size < best.size) best = { from: [condition], size };
+  }
+  for (const branches of spec.choices) {
     const covers = branches.map((branch) => cover(branch, sizeOf, branch));
-    return {
-      from: covers.flatMap((each) => each.from),
-      size: covers.reduce((sum, each) => sum + each.size, 0),
-    };
-  });
-  return [...single, ...unions].reduce(
-    (best, each) => (each.size < best.size ? each : best),
-    UNKNOWN,
-  );
+    const size = covers.reduce((sum, each) => sum + each.size, 0);
+    if (size < best.size) best = { from: covers.flatMap((each) => each.from), size };
+  }
+  return best;
 }
 
 function total(probes: ReadonlyMap<Condition, Probe>): number {

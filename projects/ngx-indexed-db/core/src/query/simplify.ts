@@ -36,12 +36,12 @@ export function simplify(store: StoreContext, spec: QuerySpec): QuerySpec {
  * asks for nothing else, this gives the query that reads them from there.
  */
 export function asOneRun(spec: QuerySpec): QuerySpec | undefined {
-  const { others, ...rest } = spec;
+  const { others } = spec;
   const asksMore = restricts(spec) || spec.choices.length > 0 || spec.filtered;
   if (others.length !== 1 || asksMore) return undefined;
   const [{ index, ranges }] = others;
   if (ranges.length !== 1 || !isOneKey(ranges[0])) return undefined;
-  return { ...rest, index, ranges, others: [], unique: false };
+  return { ...spec, index, ranges, others: [], unique: false };
 }
 
 /** Makes one branch of those that ask for keys of the same index, and for nothing else. */

@@ -69,8 +69,11 @@ export function restricts({ index, ranges }: Condition): boolean {
 
 /** Every condition in a query but its own. */
 export function conditionsIn({ others, choices }: QuerySpec): Condition[] {
-  const nested = choices.flat().flatMap((branch) => [branch, ...conditionsIn(branch)]);
-  return [...others, ...nested].filter(restricts);
+  let all = others;
+  for (const branches of choices) {
+    all = all.concat(branches.flatMap((branch) => [branch, ...conditionsIn(branch)]));
+  }
+  return all.filter(restricts);
 }
 
 /** The same rows, all of them, where their order does not matter. */

@@ -20,10 +20,11 @@ export interface Explanation {
 }
 
 /** Keeps count for one read. */
-export class Tally implements Explanation {
-  readonly plan: string[] = [];
+export class Tally {
   keysRead = 0;
   rowsRead = 0;
+  /** They are put into words only if someone asks. */
+  readonly #steps: [action: string, on: readonly Condition[]][] = [];
 
   /** Both together, in rows, and never 0. */
   get cost(): number {
@@ -31,10 +32,14 @@ export class Tally implements Explanation {
   }
 
   note(action: string, on: readonly Condition[] = []): void {
-    const names = new Set(
-      on.map(({ index }) => (index === undefined ? 'the primary key' : `"${index}"`)),
-    );
-    const step = `${action} ${[...names].join(', ')}`.trim();
-    if (!this.plan.includes(step)) this.plan.push(step);
+    this.#steps.push([action, on]);
+  }
+
+  explain(): Explanation {
+    const steps = this.#steps.map(([action, on]) => {
+      const names = on.map(({ index }) => (index === undefined ? 'the primary key' : `"${index}"`));
+      return `${action} ${[...new Set(names)].join(', ')}`.trim();
+    });
+    return { plan: [...new Set(steps)], keysRead: this.keysRead, rowsRead: this.rowsRead };
   }
 }

@@ -45,15 +45,21 @@ export function reading<T>(
   };
 }
 
-export function readAll<T>(
-  query: unknown,
+type Picker<T> = (entry: Entry, code: KeyCode) => T;
+
+export function readAll<T>(query: unknown, mode: ReadMode, pick: Picker<T>): Operation<T[]> {
+  return reading(query, (store, spec) => picked(store, spec, mode, pick));
+}
+
+// Not inline: a generator function is slow to create, and this is the most frequent read.
+function* picked<T>(
+  store: StoreContext,
+  spec: QuerySpec,
   mode: ReadMode,
-  pick: (entry: Entry, code: KeyCode) => T,
-): Operation<T[]> {
-  return reading(query, function* (store, spec) {
-    const code = keyCodeOf(store, spec.index);
-    return (yield* new Reader(store, spec, mode).all()).map((entry) => pick(entry, code));
-  });
+  pick: Picker<T>,
+): Steps<T[]> {
+  const code = keyCodeOf(store, spec.index);
+  return (yield* new Reader(store, spec, mode).all()).map((entry) => pick(entry, code));
 }
 
 export function count(query: unknown): Operation<number> {
@@ -71,7 +77,7 @@ export function explain(query: unknown): Operation<Explanation> {
   return reading(query, function* (store, spec) {
     const reader = new Reader(store, spec, 'rows');
     yield* reader.all();
-    return { ...reader.tally };
+    return reader.tally.explain();
   });
 }
 

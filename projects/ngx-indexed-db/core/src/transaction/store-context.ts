@@ -94,6 +94,12 @@ export class StoreContext {
 
   index(name: string): IDBIndex {
     const { native } = this;
-    return native.index(requireName('index', name, native.indexNames));
+    try {
+      return native.index(name);
+    } catch (error) {
+      // Only now, as the browser makes a new list of the names each time.
+      requireName('index', name, native.indexNames);
+      throw error;
+    }
   }
 }
