@@ -222,9 +222,9 @@ export class Matches {
     const conditions = wanted.filter((each) => !this.#lists.has(each));
     for (const condition of conditions) {
       const known = this.#planner?.keysOf(condition);
-      const scanner = Scanner.of(this.#store, condition, this.#tally);
+      const scanner = known ? undefined : Scanner.of(this.#store, condition, this.#tally);
       const list = new Map<KeyId, Key>(known?.map((key) => [keyId(key), key]));
-      while (!known && !scanner.done) {
+      while (scanner && !scanner.done) {
         const entries = yield* scanner.next(Infinity, false, false);
         for (const { primaryKey } of entries) list.set(keyId(primaryKey), primaryKey);
       }

@@ -85,8 +85,9 @@ export class Planner {
   readonly #tally: Tally;
   readonly #store: StoreContext;
   readonly #conditions: Condition[];
-  #probes?: Map<Condition, Probe>;
+  readonly #probes = new Map<Condition, Probe>();
   #reach = 0;
+  #firstStep = FIRST_STEP;
 
   constructor(store: StoreContext, spec: QuerySpec, demand: Demand, tally: Tally) {
     this.#store = store;
@@ -130,7 +131,7 @@ export class Planner {
     const smallest = this.#smallest;
 
     // A condition that ends within the first probe is read in one round trip, which no walk can beat.
-    const settled = !walked && smallest < FIRST_STEP;
+    const settled = !walked && smallest < this.#firstStep;
     if (
       !settled &&
       rows < this.#size(spec) &&
@@ -166,7 +167,7 @@ export class Planner {
     const narrow = size > this.#demand.sortable ? Infinity : size * this.#rowCost;
     const reach = Math.min(lookups, narrow) / KEY_COST;
     for (const condition of unlisted) {
-      const probe = this.#probes!.get(condition)!;
+      const probe = this.#probes.get(condition)!;
       yield* probe.list(reach / unlisted.length, this.#tally);
       if (probe.size < reach) return { ...plan, listed: [...listed, condition] };
     }
@@ -177,7 +178,7 @@ export class Planner {
 
   /** The primary keys of a condition, if measuring it has listed them all. */
   keysOf(condition: Condition): Key[] | undefined {
-    return this.#probes?.get(condition)?.keys;
+    return this.#probes.get(condition)?.keys;
   }
 
   get #smallest(): number {
@@ -217,17 +218,21 @@ export class Planner {
       size * KEY_COST + this.#lookups(wanted) * this.#lookupCost < size * this.#rowCost;
     return byKeys || this.#spec.unique || size > this.#demand.sortable
       ? { kind: 'intersect', listed: from, from, tentative: byKeys && !this.#spec.unique }
-      : { kind: 'narrow', from, begun: this.#probes?.get(from[0])?.begun };
+      : { kind: 'narrow', from, begun: this.#probes.get(from[0])?.begun };
   }
 
   /** Looks for a condition with up to `useful` entries, as far as the walk so far justifies. */
   *#measure(useful: number, wanted: number, walked: number, found: number): Steps<void> {
     const known = (): boolean => this.#smallest < Infinity;
     if (!walked) {
+      // The first probe may cost as much as the first walk, which it saves if the condition is narrow.
+      if (this.#sole && !this.#sortsKeys) {
+        this.#firstStep = Math.max(FIRST_STEP, Math.min(wanted, TRIP_ROWS) * (ROW_COST / KEY_COST));
+      }
       const long = wanted > this.#store.transaction.environment.batchSize;
       return yield* this.#probe(long ? wanted : 1, known);
     }
-    const probe = this.#probes!.get(this.#conditions[0]);
+    const probe = this.#probes.get(this.#conditions[0]);
     const lists = probe?.canList && this.#sole && this.#sortsKeys && !restricts(this.#spec);
     // The guess is rough at first, so probing stays within what the walk has cost. A list may cost
     // more, as the plan goes on to use it. With no match at all, a narrow condition is worth a bet.
@@ -247,7 +252,7 @@ export class Planner {
    * saves a probe's round trips, which count for much in so short a read.
    */
   *#tryLoading(rows: number, wanted: number): Steps<void> {
-    const probe = this.#probes?.get(this.#conditions[0]);
+    const probe = this.#probes.get(this.#conditions[0]);
     if (!probe || probe.begun || !this.#sole || this.#keysOnly || rows <= this.#reach) return;
     if (this.#startFrom(this.#conditions, rows, wanted).kind !== 'narrow') return;
     this.#reach = Math.max(this.#reach, yield* probe.load(rows, this.#tally));
@@ -268,27 +273,31 @@ export class Planner {
     // A walk that stops early gains nothing from knowing the size of a whole index.
     const own = restricts(reach < Infinity ? { ranges: this.#spec.ranges } : this.#spec);
     const conditions = own ? [this.#spec, ...this.#conditions] : this.#conditions;
-    const first = Math.min(FIRST_STEP, store.transaction.environment.batchSize);
-    const probes = (this.#probes ??= new Map(
-      conditions.map((each) => [each, new Probe(store, each)]),
-    ));
+    const { batchSize } = store.transaction.environment;
+    const probes = this.#probes;
+    if (!probes.size) for (const each of conditions) probes.set(each, new Probe(store, each));
     this.#tally.note('probe the size of', conditions);
     while (this.#reach < reach && !enough()) {
       const step = this.#reach
-        ? Math.max(2 * first, Math.min(this.#reach, Math.ceil(reach) - this.#reach))
-        : first;
+        ? Math.max(
+            2 * Math.min(FIRST_STEP, batchSize),
+            Math.min(this.#reach, Math.ceil(reach) - this.#reach),
+          )
+        : Math.min(this.#firstStep, batchSize);
       const before = total(probes);
-      const requests = [...probes.values()].flatMap((probe) => probe.advance(step));
+      const requests: IDBRequest[] = [];
+      for (const probe of probes.values()) requests.push(...probe.advance(step));
       if (!requests.length) return;
       // Cursors may answer from a cache, and so out of turn.
       for (const request of requests.reverse()) yield* awaited(request);
-      this.#tally.keysRead += total(probes) - before;
-      if (total(probes) > before) this.#reach += step;
+      const read = total(probes) - before;
+      this.#tally.keysRead += read;
+      if (read) this.#reach += step;
     }
   }
 
   #size(condition: Condition): number {
-    return this.#probes?.get(condition)?.size ?? Infinity;
+    return this.#probes.get(condition)?.size ?? Infinity;
   }
 
   #cover(): Cover {
@@ -312,5 +321,7 @@ function cover(spec: QuerySpec, sizeOf: (condition: Condition) => number, own?: 
 }
 
 function total(probes: ReadonlyMap<Condition, Probe>): number {
-  return [...probes.values()].reduce((sum, probe) => sum + probe.read, 0);
+  let sum = 0;
+  for (const probe of probes.values()) sum += probe.read;
+  return sum;
 }

@@ -24,8 +24,7 @@ export interface Begun {
  */
 export class Probe {
   begun?: Begun;
-  /** The primary keys of all entries, if a list has reached their end. */
-  keys?: Key[];
+  #keys?: Key[];
   #listed = 0;
   #skipped = 0;
   readonly #store: StoreContext;
@@ -48,6 +47,12 @@ export class Probe {
     return this.#skipped + this.#listed + (this.#glance?.result.length ?? 0);
   }
 
+  /** The primary keys of all entries, if a list has reached their end. */
+  get keys(): Key[] | undefined {
+    const glanced = this.#glance?.result as Key[] | undefined;
+    return glanced && glanced.length < this.#glanceLimit ? glanced : this.#keys;
+  }
+
   /** A list would take a round trip for each further range. */
   get canList(): boolean {
     return this.#condition.ranges.length === 1;
@@ -55,10 +60,9 @@ export class Probe {
 
   /** About how many entries there are, or `Infinity` before their end has been seen. */
   get size(): number {
-    if (this.keys) return this.keys.length;
+    const { keys } = this;
+    if (keys) return keys.length;
     if (this.begun?.scanner.done) return this.begun.entries.length;
-    const glanced = this.#glance?.result.length ?? Infinity;
-    if (glanced < this.#glanceLimit) return glanced;
     return this.#unopened.length || this.#cursors.some((request) => request.result)
       ? Infinity
       : this.#skipped;
@@ -76,7 +80,7 @@ export class Probe {
     if (!this.canList || this.size < Infinity || limit < 2 * this.read) return;
     const scanner = Scanner.of(this.#store, this.#condition, tally);
     const entries = yield* scanner.next((this.#listed = Math.ceil(limit)), false, true);
-    if (scanner.done && entries.length < limit) this.keys = entries.map((each) => each.primaryKey);
+    if (scanner.done && entries.length < limit) this.#keys = entries.map((each) => each.primaryKey);
   }
 
   /** Goes about `entries` further, and gives the requests to wait for before anything is asked. */
@@ -84,7 +88,7 @@ export class Probe {
     const { environment } = this.#store.transaction;
     if (this.size < Infinity) return [];
     // For a few entries, listing them takes one round trip where a cursor takes two.
-    if (!this.#glance && !this.#cursors.length && this.#unopened.length === 1 && !this.#skipped) {
+    if (this.canList && !this.#glance) {
       this.#glanceLimit = entries;
       return [
         (this.#glance = this.#source.getAllKeys(
@@ -94,8 +98,9 @@ export class Probe {
       ];
     }
     const open = this.#cursors.filter((request) => request.result);
-    // Cursors start at the beginning, so their first step also passes the rows that were loaded.
-    const known = this.#skipped ? 0 : (this.begun?.entries.length ?? 0);
+    // Cursors start at the beginning, so their first step also passes the entries that were seen.
+    const seen = Math.max(this.#glanceLimit, this.begun?.entries.length ?? 0);
+    const known = this.#skipped ? 0 : seen;
     const step = Math.ceil((known + entries) / open.length);
     for (const request of open) {
       request.result!.advance(step);
