@@ -196,10 +196,17 @@ export function visible(names: DOMStringList): string[] {
 }
 
 /** Throws `not-found`, listing the names that exist, unless `name` is one. */
-export function requireName(kind: 'store' | 'index', name: string, names: DOMStringList): string {
-  if (names.contains(name)) return name;
+export function requireName(kind: 'store' | 'index', name: string, names: DOMStringList): void {
+  if (!names.contains(name)) throw unknownName(kind, name, names);
+}
+
+export function unknownName(
+  kind: 'store' | 'index',
+  name: string,
+  names: DOMStringList,
+): IndexedDBError {
   const known = visible(names).map(describe).join(', ') || 'none';
-  throw new IndexedDBError('not-found', `No ${kind} is named ${describe(name)}. Known: ${known}.`);
+  return new IndexedDBError('not-found', `No ${kind} is named ${describe(name)}. Known: ${known}.`);
 }
 
 /** Objects go by their type alone, as they may be rows. */

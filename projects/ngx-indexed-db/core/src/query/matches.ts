@@ -27,6 +27,12 @@ export interface ReadOptions {
 /** How many rows are looked at to learn how many index keys a row has. */
 const SAMPLE = 8;
 
+/** Whether a condition can have several entries for one row. */
+export function repeatsRows(store: StoreContext, { index, ranges }: Condition): boolean {
+  const isOneRun = ranges.length === 1 && isOneKey(ranges[0]);
+  return index !== undefined && store.shape(index).multiEntry && !isOneRun;
+}
+
 /** Runs plans: gives each row that matches a query once, a batch at a time. */
 export class Matches {
   /** Whether they have come in the order of the query's index. */
@@ -83,8 +89,7 @@ export class Matches {
       this.#plan = plan ? this.#planner.force(plan) : { kind: 'walk', rows: 0 };
     }
     this.scanner.untested = mode === 'rows' && !this.#planner && spec.index === undefined;
-    const repeats =
-      this.scanner.multiEntry && !(spec.ranges.length === 1 && isOneKey(spec.ranges[0]));
+    const repeats = repeatsRows(store, spec);
     // A write between two batches can move a row ahead of the scan.
     const moves = changing && spec.index !== undefined;
     if (repeats || moves || this.#planner) this.#seen = new Set();

@@ -1,10 +1,10 @@
 import { results, Steps } from '../transaction/steps';
 import { StoreContext } from '../transaction/store-context';
 import { Matcher, Position } from './matcher';
-import { Matches, ReadMode, ReadOptions } from './matches';
+import { Matches, ReadMode, ReadOptions, repeatsRows } from './matches';
 import { toNativeRange } from './ranges';
-import { Entry } from './scanner';
-import { asOneRun } from './simplify';
+import { Entry, Scanner } from './scanner';
+import { asOneRun, isPlain } from './simplify';
 import { sortValues } from './sorting';
 import { QuerySpec, unordered } from './spec';
 import { Tally } from './tally';
@@ -44,19 +44,20 @@ export class Reader {
   static *count(store: StoreContext, query: QuerySpec): Steps<number> {
     const { offset, limit } = query;
     const spec = unordered(query);
-    const reader = new Reader(store, { ...spec, limit: offset + limit }, 'keys');
+    const end = offset + limit;
     const { environment } = store.transaction;
-    const isLong = reader.#matches.exact && !spec.unique && offset + limit > environment.batchSize;
+    const isLong =
+      end > environment.batchSize && isPlain(spec) && !spec.unique && !repeatsRows(store, spec);
     let total = 0;
     // The browser's own count cannot stop early.
     if (isLong && limit < Infinity && spec.ranges.length === 1) {
-      total = yield* reader.#matches.scanner.skip(offset + limit);
+      total = yield* new Scanner(store, spec, new Tally()).skip(end);
     } else if (isLong) {
       const source = store.readable(spec.index);
       const requests = spec.ranges.map((range) => source.count(toNativeRange(range, environment)));
       for (const count of yield* results(requests)) total += count;
     } else {
-      total = (yield* reader.all()).length;
+      total = (yield* new Reader(store, { ...spec, limit: end }, 'keys').all()).length;
     }
     return Math.max(0, Math.min(total - offset, limit));
   }

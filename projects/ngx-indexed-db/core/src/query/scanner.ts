@@ -45,9 +45,9 @@ const FEW_ANSWERS = 100;
 
 /** Walks the key ranges of one index in batches, by the fastest means that the browser has. */
 export class Scanner {
-  readonly multiEntry: boolean;
   /** Whether nothing will ask for the index keys of the rows that it gives. */
   untested = false;
+  readonly #multiEntry: boolean;
   readonly #store: StoreContext;
   readonly #spec: QuerySpec;
   readonly #tally: Tally;
@@ -67,7 +67,7 @@ export class Scanner {
 
   constructor(store: StoreContext, spec: QuerySpec, tally: Tally, after?: Position) {
     const index = spec.index === undefined ? undefined : store.index(spec.index);
-    this.multiEntry = !!index?.multiEntry;
+    this.#multiEntry = !!index?.multiEntry;
     this.#store = store;
     this.#spec = spec;
     this.#tally = tally;
@@ -192,7 +192,7 @@ export class Scanner {
   #canBatch(count: number, values: boolean): boolean {
     if (this.#direction.endsWith('unique')) return false;
     // A row does not tell which of its keys a multiEntry index found it under.
-    if (this.multiEntry && values) return this.#directed;
+    if (this.#multiEntry && values) return this.#directed;
     return this.#directed || !this.#spec.descending || count === Infinity;
   }
 
@@ -238,7 +238,7 @@ export class Scanner {
       });
 
     // Rows alone are the fastest to read, and they hold their own keys, with these exceptions.
-    if (values && this.#directed && (this.multiEntry || !inline)) {
+    if (values && this.#directed && (this.#multiEntry || !inline)) {
       return this.#records(ask('getAllRecords'));
     }
     return this.#entries(values && inline ? [] : ask('getAllKeys'), values ? ask('getAll') : []);

@@ -56,6 +56,7 @@ function joinBranches(branches: readonly QuerySpec[]): QuerySpec[] {
   ];
 }
 
-function isPlain({ others, choices, filters }: QuerySpec): boolean {
+/** Whether a query has no condition but its own. */
+export function isPlain({ others, choices, filters }: QuerySpec): boolean {
   return !(others.length + choices.length + filters.length);
 }

@@ -1,4 +1,4 @@
-import { asTransient, hasCode, requireName, standardError, toError } from '../errors';
+import { asTransient, hasCode, standardError, toError, unknownName } from '../errors';
 import { isLeaving } from '../transaction/early-commit';
 import { Environment } from '../transaction/environment';
 import { Failure } from '../transaction/task';
@@ -102,7 +102,8 @@ export class Scheduler {
   #pump(): void {
     if (this.#paused || this.#pumping) return;
     this.#pumping = true;
-    const held = new Set([...this.#holders].flatMap((job) => job.stores ?? []));
+    const held = new Set<string>();
+    for (const job of this.#holders) job.stores?.forEach((store) => held.add(store));
     const kept: (Job | Command)[] = [];
     // Behind a command, an open or a held job on all stores, nothing may start.
     let stopped = false;
@@ -170,20 +171,20 @@ export class Scheduler {
     const names = job.stores ?? Array.from(db.objectStoreNames);
     let native: IDBTransaction | undefined;
     try {
-      for (const name of names) requireName('store', name, db.objectStoreNames);
       if (names.length) native = db.transaction(names as string[], job.mode, { durability });
       this.#deadHandles = 0;
     } catch (thrown) {
       const store = names.find((name) => !db.objectStoreNames.contains(name));
-      let error = toError(thrown, { database, store });
-      // With sound arguments, only a dead handle refuses a transaction.
-      if (store === undefined) {
-        error = this.#lost(thrown).error;
-        this.#connection.lose(db);
-        if (this.#deadHandles++ < MAX_REOPENS) return this.#start(job);
-        this.#deadHandles = 0;
+      if (store !== undefined) {
+        const error = unknownName('store', store, db.objectStoreNames);
+        this.#reject(job, toError(error, { database, store }));
+        return true;
       }
-      this.#reject(job, error);
+      // With sound arguments, only a dead handle refuses a transaction.
+      this.#connection.lose(db);
+      if (this.#deadHandles++ < MAX_REOPENS) return this.#start(job);
+      this.#deadHandles = 0;
+      this.#reject(job, this.#lost(thrown).error);
       return true;
     }
 
