@@ -21,6 +21,8 @@ export interface View {
   readonly after?: Position;
 }
 
+type Hashes = ReadonlySet<number> | null;
+
 /** Stands for a row that subscribers have no copy of yet. */
 const UNSHOWN = Symbol();
 
@@ -34,8 +36,10 @@ export class LiveRows {
   readonly #byId = new Map<KeyId, LiveRow>();
   /** The subscribers' copy of each row. As a list of its own, it is emitted without visiting rows. */
   readonly #copies: unknown[] = [];
-  #emitted?: unknown[];
-  #changed = true;
+  /** What subscribers were given last. They get a copy, as they may change it. */
+  #shown?: unknown[];
+  /** Where rows have been replaced since the last `take`, or `undefined` if any has come, gone or moved. */
+  #edited?: number[];
   /** Rows that subscribers have, and that were replaced or removed since. */
   readonly #replaced = new Map<KeyId, { value: unknown; copy: unknown }>();
 
@@ -65,7 +69,7 @@ export class LiveRows {
       this.#byId.set(row.id, row);
       this.#copies.push(UNSHOWN);
     }
-    this.#changed = true;
+    this.#edited = undefined;
     this.edge = this.#rows.length < this.matcher.spec.limit ? undefined : this.#rows.at(-1);
   }
 
@@ -97,24 +101,42 @@ export class LiveRows {
 
   /** `[rows]` for subscribers, or `[]` if they have the same already. */
   take(touched: Touched): unknown[][] {
-    if (!this.#changed) return [];
-    const emitted = this.#emitted;
+    const edited = this.#edited;
+    if (edited?.length === 0) return [];
+    const hashes = touched && new Set(touched);
+    const changed = edited ? this.#showEdits(edited, hashes) : this.#showAll(hashes);
+    this.#replaced.clear();
+    this.#edited = [];
+    return changed ? [this.#shown!.slice()] : [];
+  }
+
+  #showAll(touched: Hashes): boolean {
+    const before = this.#shown;
     const copies = this.#copies;
     const { from, to } = this.#view;
-    const hashes = touched && new Set(touched);
     for (let i = from; (i = copies.indexOf(UNSHOWN, i)) >= 0 && i < to;) {
-      copies[i] = this.#copyOf(this.#rows[i], hashes);
+      copies[i] = this.#copyOf(this.#rows[i], touched);
     }
-    this.#replaced.clear();
-    this.#changed = false;
-    const shown = copies.slice(from, to);
-    if (emitted && sameItems(shown, emitted)) return [];
-    this.#emitted = shown;
-    return [shown.slice()];
+    this.#shown = copies.slice(from, to);
+    return !before || !sameItems(this.#shown, before);
+  }
+
+  /** The most frequent change, which needs no pass over a long list. */
+  #showEdits(edited: readonly number[], touched: Hashes): boolean {
+    const shown = this.#shown!;
+    const { from, to } = this.#view;
+    let changed = false;
+    for (const i of edited) {
+      if (i < from || i >= to || this.#copies[i] !== UNSHOWN) continue;
+      const copy = (this.#copies[i] = this.#copyOf(this.#rows[i], touched));
+      changed ||= !Object.is(copy, shown[i - from]);
+      shown[i - from] = copy;
+    }
+    return changed;
   }
 
   /** The copy that subscribers have, if the row is still the same, or else a new one. */
-  #copyOf({ id, value }: LiveRow, touched: ReadonlySet<number> | null): unknown {
+  #copyOf({ id, value }: LiveRow, touched: Hashes): unknown {
     const old = this.#replaced.get(id);
     return old && sameValue(old.value, value, touched?.has(hash(id)) === false)
       ? old.copy
@@ -128,7 +150,8 @@ export class LiveRows {
       if (copies[i] !== UNSHOWN) this.#replaced.set(id, { value, copy: copies[i] });
     });
     if (row) this.#byId.set(row.id, row);
-    this.#changed = true;
+    if (row && count) this.#edited?.push(start);
+    else this.#edited = undefined;
   }
 }
 
