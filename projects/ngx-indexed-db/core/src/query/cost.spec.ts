@@ -118,11 +118,24 @@ describe(`among ${ROWS} rows`, () => {
         .$limit(30)
         .$and(query.$index('age').$gte(ROWS - rows));
     const seen = spyOnRequests();
-    expect(ids(await run(store.getAll(late(100))))).toEqual(range(30, ROWS - 100));
+    expect(ids(await run(store.getAll(late(200))))).toEqual(range(30, ROWS - 200));
     expect(seen.methods).toEqual(['getAllKeys', 'getAll', 'getAll']);
 
     expect(ids(await run(store.getAll(late(400))))).toEqual(range(30, ROWS - 400));
     expect((await run<any>(store.explain(late(400)))).rowsRead).toBeLessThan(450);
+  });
+
+  it('a condition with a few screens of rows is read with no walk', async () => {
+    const narrow = query.$index('name').$limit(30).$and(younger(110));
+    const { rowsRead, keysRead } = await run<any>(store.explain(narrow));
+    expect([rowsRead, keysRead]).toEqual([110, 110]);
+  });
+
+  it('a count of two narrow conditions lists the keys of each once', async () => {
+    const seen = spyOnRequests();
+    const either = query.$or([younger(5), query.$index('email').$between(3, 9)]);
+    expect(await run(store.count(either))).toBe(10);
+    expect([seen.methods, seen.keys]).toEqual([['getAllKeys', 'getAllKeys'], 12]);
   });
 
   it('in the order of the primary key, a limited query sorts keys and loads few rows', async () => {

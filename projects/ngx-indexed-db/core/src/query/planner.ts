@@ -226,7 +226,7 @@ export class Planner {
     const known = (): boolean => this.#smallest < Infinity;
     if (!walked) {
       // The first probe may cost as much as the first walk, which it saves if the condition is narrow.
-      if (this.#sole && !this.#sortsKeys) {
+      if (this.#sole && !this.#sortsKeys && wanted < Infinity) {
         this.#firstStep = Math.max(FIRST_STEP, Math.min(wanted, TRIP_ROWS) * (ROW_COST / KEY_COST));
       }
       const long = wanted > this.#store.transaction.environment.batchSize;
