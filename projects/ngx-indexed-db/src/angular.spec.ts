@@ -20,7 +20,7 @@ import {
   liveResource,
   provideIndexedDB,
 } from 'ngx-indexed-db';
-import { defer, lastValueFrom, switchMap, timer } from 'rxjs';
+import { defer, first, lastValueFrom, switchMap, timer } from 'rxjs';
 import {
   all,
   codeOf,
@@ -115,6 +115,21 @@ describe('the service', () => {
     const store = setup().store('rows');
     const added = spyOn(TestBed.inject(PendingTasks), 'add').and.callThrough();
     for (const id of range(5)) await lastValueFrom(store.insert({ id }));
+    await stable();
+    expect(added).toHaveBeenCalledTimes(1);
+  });
+
+  it('is one too where the chain goes through nested functions and waits for a live query', async () => {
+    const store = setup().store('rows');
+    const counts = store.watchCount();
+    record(counts);
+    await stable();
+    const added = spyOn(TestBed.inject(PendingTasks), 'add').and.callThrough();
+    const save = async (id) => {
+      const shown = lastValueFrom(counts.pipe(first((count) => count > id)));
+      await Promise.all([lastValueFrom(store.insert({ id })), shown]);
+    };
+    for (const id of range(5)) await save(id);
     await stable();
     expect(added).toHaveBeenCalledTimes(1);
   });

@@ -199,10 +199,13 @@ export class Scheduler {
 
   #run(job: Job, native: IDBTransaction): void {
     const log = new WriteLog(this.#listener);
+    const writes = job.mode === 'readwrite';
+    let endBusy: (() => void) | undefined;
     const transaction = new Transaction(native, this.#environment, log, (failure) => {
       this.#running.delete(job);
       this.#holders.delete(job);
       if (failure) failure = this.#diagnose(failure, native);
+      else if (writes) endBusy = this.#environment.host.busy();
       // The job keeps its place while its subscribers run: they may add more.
       this.#pumping = true;
       if (job.end(failure, !this.#overtaken.has(job))) this.#waiting.unshift(job);
@@ -210,9 +213,14 @@ export class Scheduler {
       this.#pumping = false;
       if (this.#waiting.length) this.#pump();
     });
-    // Microtasks run between two listeners, so by each an `await` chain has made its next call.
-    for (let turn = 0; turn < 2 && job.mode === 'readwrite'; turn++) {
+    if (writes) {
+      // Microtasks run between two listeners, so by each an `await` chain has made its next call.
       native.addEventListener('complete', () => this.#listener.afterCommit());
+      native.addEventListener('complete', () => {
+        this.#listener.afterCommit();
+        // Only now, so that such a chain costs one change detection and not one for each write.
+        endBusy?.();
+      });
     }
     this.#running.set(job, transaction);
     if (job.holdsStores) this.#holders.add(job);
