@@ -230,6 +230,20 @@ describe('a live query', () => {
     expect(live.last()[1]).toBe(live.values[0][3]);
   });
 
+  it('shows edits inside its window alone, whatever a subscriber did to the list before', async () => {
+    const live = await watching(store.watchAll(store.query().$offset(2).$limit(3)));
+    const edit = (age, ...keys) => write(store.upsert(keys.map((id) => ({ id, age }))));
+    await edit(20, 3);
+    live.last().reverse().pop();
+    await edit(21, 1, 5);
+    await edit(20, 3);
+    expect(live.values.length).toBe(2);
+    await edit(22, 1, 4, 4, 2);
+    expect(live.last().map(({ age }) => age)).toEqual([22, 20, 22]);
+    await write(store.insert({ id: -1 }));
+    expect(live.last().map(({ age }) => age)).toEqual([22, 22, 20]);
+  });
+
   it('tells a stored undefined from no row, without reading the list again', async () => {
     const plain = db.store('plain');
     await write(plain.insert('first', 0));
