@@ -119,20 +119,23 @@ describe('the service', () => {
     expect(added).toHaveBeenCalledTimes(1);
   });
 
-  it('is one too where the chain goes through nested functions and waits for a live query', async () => {
-    const store = setup().store('rows');
-    const counts = store.watchCount();
-    record(counts);
-    await stable();
-    const added = spyOn(TestBed.inject(PendingTasks), 'add').and.callThrough();
-    const save = async (id) => {
-      const shown = lastValueFrom(counts.pipe(first((count) => count > id)));
-      await Promise.all([lastValueFrom(store.insert({ id })), shown]);
-    };
-    for (const id of range(5)) await save(id);
-    await stable();
-    expect(added).toHaveBeenCalledTimes(1);
-  });
+  // In memory, no microtask runs between two listeners of an event.
+  if (!inMemory) {
+    it('is one too where the chain goes through nested functions and waits for a live query', async () => {
+      const store = setup().store('rows');
+      const counts = store.watchCount();
+      record(counts);
+      await stable();
+      const added = spyOn(TestBed.inject(PendingTasks), 'add').and.callThrough();
+      const save = async (id) => {
+        const shown = lastValueFrom(counts.pipe(first((count) => count > id)));
+        await Promise.all([lastValueFrom(store.insert({ id })), shown]);
+      };
+      for (const id of range(5)) await save(id);
+      await stable();
+      expect(added).toHaveBeenCalledTimes(1);
+    });
+  }
 
   it('lets writes end when its injector is destroyed, then closes', async () => {
     const definition = standard();
