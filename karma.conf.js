@@ -24,7 +24,10 @@ export default async function (config) {
     customLaunchers: { Chromium: { base: 'ChromeHeadless', flags: CHROMIUM_FLAGS } },
     reporters: ['dots', 'tally'],
     coverageReporter: { dir: 'coverage', reporters: [{ type: 'html' }, { type: 'text' }] },
-    client: { jasmine: { failSpecWithNoExpectations: true, timeoutInterval: 30_000 } },
+    client: {
+      jasmine: { failSpecWithNoExpectations: true, timeoutInterval: 30_000 },
+      propertyShare: Number(process.env.PROPERTY_SHARE ?? 1),
+    },
     browserNoActivityTimeout: 60_000,
     browserDisconnectTimeout: 30_000,
     pingTimeout: 60_000,

@@ -1,7 +1,12 @@
 import fc from 'fast-check';
 import { Query } from 'ngx-indexed-db';
 
+declare const __karma__: { config: { propertyShare: number } };
+
 export const SEED = 20261220;
+
+/** How many of its usual cases a slow property test tries. `PROPERTY_SHARE` in the environment sets that. */
+export const share = (cases: number) => Math.ceil(cases * __karma__.config.propertyShare);
 
 /** Few keys of each kind, so that ties and hits are common, with the edges of each kind among them. */
 const KEYS: IDBValidKey[] = [

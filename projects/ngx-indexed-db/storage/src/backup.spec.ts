@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { keyValue } from 'ngx-indexed-db';
 import { exportDatabase, importDatabase } from 'ngx-indexed-db/storage';
 import { forkJoin } from 'rxjs';
-import { anyKey, SEED } from '../../spec-support/arbitraries';
+import { anyKey, SEED, share } from '../../spec-support/arbitraries';
 import { exact } from '../../spec-support/exact';
 import {
   backend,
@@ -394,7 +394,7 @@ describe('a backup', () => {
         await run(restore(await backup(), { mode: 'replace' }));
         return (await contents(target)) === (await contents(source));
       }),
-      { seed: SEED, numRuns: 40 },
+      { seed: SEED, numRuns: share(40) },
     );
     expect(fc.defaultReportMessage(report)).toBeUndefined();
   });
@@ -421,7 +421,7 @@ describe('a backup', () => {
           (outcome === 'invalid-backup' && (await contents(target)) === before)
         );
       }),
-      { seed: SEED, numRuns: 200 },
+      { seed: SEED, numRuns: share(200) },
     );
     expect(outcomes.size).toBe(2);
   });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { memoryBackend, SyncBackend, syncedStores } from 'ngx-indexed-db/sync';
-import { SEED } from '../../spec-support/arbitraries';
+import { SEED, share } from '../../spec-support/arbitraries';
 import { Device, device, rounds, unsynced } from '../../spec-support/devices';
 import { configure, deferred, range, run } from '../../spec-support/harness';
 
@@ -152,7 +152,7 @@ class World {
 describe('devices on a bad network', () => {
   beforeEach(() => configure());
 
-  for (const seed of range(RUNS, SEED)) {
+  for (const seed of range(share(RUNS), SEED)) {
     it(`converge, and lose no edit (seed ${seed})`, async () => {
       const numbers = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: 10 * STEPS });
       const world = new World((below) => numbers.pop()! % below);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { beforeWrite, onWrite } from 'ngx-indexed-db';
 import { exportDatabase, importDatabase } from 'ngx-indexed-db/storage';
-import { SEED } from '../../../spec-support/arbitraries';
+import { SEED, share } from '../../../spec-support/arbitraries';
 import { onCleanup, run, standard } from '../../../spec-support/harness';
 import { withBatchSize } from '../../../spec-support/small-batches';
 
@@ -178,7 +178,7 @@ describe('hooks under random writes', () => {
     );
     await fc.assert(property, {
       seed: SEED,
-      numRuns: 40,
+      numRuns: share(40),
       endOnFailure: true,
       includeErrorInReport: true,
     });

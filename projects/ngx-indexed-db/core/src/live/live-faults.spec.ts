@@ -2,7 +2,7 @@ import { ApplicationRef } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import fc from 'fast-check';
 import { firstValueFrom, forkJoin, skip } from 'rxjs';
-import { SEED } from '../../../spec-support/arbitraries';
+import { SEED, share } from '../../../spec-support/arbitraries';
 import {
   blank,
   codeOf,
@@ -182,9 +182,9 @@ describe('a live query', () => {
           ]) === JSON.stringify([fresh, fresh.map((keys) => keys.length)])
         );
       }),
-      { seed: SEED, numRuns: 150, endOnFailure: true },
+      { seed: SEED, numRuns: share(150), endOnFailure: true },
     );
     expect(fc.defaultReportMessage(report)).toBeUndefined();
-    expect(listed).toBeGreaterThan(500);
+    expect(listed).toBeGreaterThan(share(500));
   });
 });

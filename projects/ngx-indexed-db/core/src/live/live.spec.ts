@@ -2,7 +2,7 @@ import { ApplicationRef } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import fc from 'fast-check';
 import { combineLatest, firstValueFrom, forkJoin, map, throwError } from 'rxjs';
-import { build, chain, row, SEED } from '../../../spec-support/arbitraries';
+import { build, chain, row, SEED, share } from '../../../spec-support/arbitraries';
 import {
   backend,
   codeOf,
@@ -486,7 +486,7 @@ describe('a live query', () => {
           return agreed;
         },
       ),
-      { seed: SEED, numRuns: 30, endOnFailure: true },
+      { seed: SEED, numRuns: share(30), endOnFailure: true },
     );
     expect(fc.defaultReportMessage(report)).toBeUndefined();
   });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { forkJoin } from 'rxjs';
-import { build, ordinaryRow, richChain, row, SEED } from '../../../spec-support/arbitraries';
+import { build, ordinaryRow, richChain, row, SEED, share } from '../../../spec-support/arbitraries';
 import {
   all,
   onCleanup,
@@ -85,9 +85,9 @@ for (const plan of [undefined, 'walk', 'narrow', 'intersect']) {
         },
       );
       expect(
-        fc.defaultReportMessage(await fc.check(property, { ...settings, numRuns: 20 })),
+        fc.defaultReportMessage(await fc.check(property, { ...settings, numRuns: share(20) })),
       ).toBeUndefined();
-      expect(nonEmpty).toBeGreaterThan(50);
+      expect(nonEmpty).toBeGreaterThan(share(50));
       const signs = {
         walk: 'walk and test the rows',
         narrow: 'read and test the rows',
@@ -143,7 +143,7 @@ for (const plan of [undefined, 'walk', 'narrow', 'intersect']) {
         },
       );
       expect(
-        fc.defaultReportMessage(await fc.check(property, { ...settings, numRuns: 8 })),
+        fc.defaultReportMessage(await fc.check(property, { ...settings, numRuns: share(8) })),
       ).toBeUndefined();
     });
   });

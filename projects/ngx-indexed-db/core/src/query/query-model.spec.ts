@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { keyValue } from 'ngx-indexed-db';
-import { build, chain, row, SEED } from '../../../spec-support/arbitraries';
+import { build, chain, row, SEED, share } from '../../../spec-support/arbitraries';
 import { all, onCleanup, run, standard, withoutDirectedReads } from '../../../spec-support/harness';
 import { cmp, model, normal } from '../../../spec-support/query-model';
 import { withBatchSize } from '../../../spec-support/small-batches';
@@ -97,11 +97,11 @@ describe('random queries on random rows', () => {
             );
           },
         );
-        const report = await fc.check(property, { seed: SEED, numRuns: 30 });
+        const report = await fc.check(property, { seed: SEED, numRuns: share(30) });
         expect(report.errorInstance)
           .withContext(fc.defaultReportMessage(report) ?? '')
           .toBeNull();
-        expect(nonEmpty).toBeGreaterThan(80);
+        expect(nonEmpty).toBeGreaterThan(share(80));
       });
     }
   }

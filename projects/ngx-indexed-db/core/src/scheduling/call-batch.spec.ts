@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { forkJoin } from 'rxjs';
-import { SEED } from '../../../spec-support/arbitraries';
+import { SEED, share } from '../../../spec-support/arbitraries';
 import {
   classes,
   Db,
@@ -180,7 +180,7 @@ describe('one-call operations', () => {
           if (actual !== expected) throw new Error(`${actual} is not ${expected}`);
         },
       ),
-      { seed: SEED, numRuns: 60, endOnFailure: true, includeErrorInReport: true },
+      { seed: SEED, numRuns: share(60), endOnFailure: true, includeErrorInReport: true },
     );
     expect(await state(sides[0])).toEqual(await state(sides[1]));
   });

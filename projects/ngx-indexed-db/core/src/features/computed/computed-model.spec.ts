@@ -9,7 +9,7 @@ import {
 } from 'ngx-indexed-db';
 import { exportDatabase, importDatabase } from 'ngx-indexed-db/storage';
 import { catchError, forkJoin, of } from 'rxjs';
-import { SEED } from '../../../../spec-support/arbitraries';
+import { SEED, share } from '../../../../spec-support/arbitraries';
 import { all, blank, record, run, uniqueName, until } from '../../../../spec-support/harness';
 import { cmp } from '../../../../spec-support/query-model';
 import { withBatchSize } from '../../../../spec-support/small-batches';
@@ -244,7 +244,7 @@ describe('computed indexes, after any mix of writes, hooks, rollbacks, upgrades 
       });
       const settings = {
         seed: SEED + i,
-        numRuns: 4,
+        numRuns: share(4),
         endOnFailure: true,
         includeErrorInReport: true,
       };
