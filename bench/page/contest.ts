@@ -11,7 +11,7 @@ const HOPELESS = 3;
 export async function contest<T>(
   title: string,
   ways: Ways<T>,
-  check: (answer: T) => void,
+  check: (answer: T, side: string) => void,
   rounds: number,
   note: Note,
 ): Promise<void> {
@@ -26,9 +26,9 @@ export async function contest<T>(
   for (let round = 0; round <= rounds; round++) {
     if (round < 2) await settle();
     for (const turn of runs.keys()) {
-      const { way, times } = runs[(round + turn) % runs.length];
+      const { side, way, times } = runs[(round + turn) % runs.length];
       const [ms, answer] = await timed(way);
-      check(answer);
+      check(answer, side);
       times.push(ms);
     }
     if (round) continue;

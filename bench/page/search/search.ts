@@ -48,7 +48,8 @@ export async function measureSearch(): Promise<void> {
   for (const [kind, text] of hard) {
     const ways: Ways<Entry[]> = { native: nativePlans(raw, text) };
     for (const [name, engine] of Object.entries(engines)) ways[name] = [() => engine.search(text)];
-    const check = (found: Entry[]): void => short.check(text, found);
+    const check = (found: Entry[], side: string): void =>
+      short.check(text, found, side === 'ours' || side === 'native' ? 'id' : undefined);
     await contest(`${kind}: \`${text}\``, ways, check, roundsOf(11), note);
   }
   raw.close();
