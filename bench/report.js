@@ -13,6 +13,7 @@ const LABELS = {
   ours: 'This library',
   registry: 'Registry namesake',
   native: 'Native',
+  unhinted: 'Native, no hint',
   loop: 'Loop by hand',
 };
 
@@ -44,8 +45,10 @@ export const GROUPS = {
       heading: 'Work',
       columns: ['ours', 'Dexie', 'idb', 'registry', 'native'],
       ratios: {
-        'Against the faster peer': (row) =>
-          row.unit === 'ms' && row.figures.ours ? `${speedUp(row, 'ours').toFixed(2)}x` : '',
+        'Against the faster peer': (row) => {
+          const gain = row.unit === 'ms' && row.figures.ours ? speedUp(row, 'ours') : NaN;
+          return Number.isFinite(gain) ? `${gain.toFixed(2)}x` : '';
+        },
         'Time against native': (row) => (row.unit === 'ms' ? percent('ours', 'native')(row) : ''),
       },
     },
@@ -53,7 +56,7 @@ export const GROUPS = {
   planner: {
     planner: {
       heading: 'Query on 50,000 rows',
-      columns: ['ours', 'Dexie', 'native'],
+      columns: ['ours', 'Dexie', 'native', 'unhinted'],
       ratios: {
         ...AGAINST_DEXIE,
         ...AGAINST_NATIVE,

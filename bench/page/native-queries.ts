@@ -21,23 +21,73 @@ export async function walk(
   return found;
 }
 
-/** The same by name, in batches that are sized for the `share` of rows that pass. */
+/** Goes through the rows in the order of their names, a batch at a time, and keeps those that pass a test. */
+class Walker {
+  readonly found = new Map<number, City>();
+  walked = 0;
+  done = false;
+  #from = '';
+  #repeated = 0;
+
+  constructor(
+    readonly names: IDBIndex,
+    readonly test: (city: City) => boolean,
+  ) {}
+
+  get wanted(): number {
+    return SCREEN - this.found.size;
+  }
+
+  get screen(): City[] {
+    return [...this.found.values()].slice(0, SCREEN);
+  }
+
+  async next(rows: number): Promise<void> {
+    const count = this.#repeated + Math.min(250, Math.ceil(rows));
+    const batch = await answer<City[]>(
+      this.names.getAll(IDBKeyRange.lowerBound(this.#from), count),
+    );
+    for (const city of batch.filter(this.test)) this.found.set(city.cityId, city);
+    this.walked += batch.length - this.#repeated;
+    this.done = batch.length < count || this.wanted <= 0;
+    if (this.done) return;
+    // The next batch starts with the last name again, as more cities may have it.
+    this.#from = batch[count - 1].name;
+    this.#repeated = batch.filter((city) => city.name === this.#from).length;
+  }
+}
+
+/** A screen by name, in batches that are sized for the `share` of rows that pass. */
 export async function walkInBatches(
-  index: IDBIndex,
+  names: IDBIndex,
   share: number,
   test: (city: City) => boolean,
 ): Promise<City[]> {
-  const found = new Map<number, City>();
-  for (let from = '', least = 0; found.size < SCREEN;) {
-    const count = least + Math.min(250, Math.ceil((SCREEN - found.size + 2) / share));
-    const batch = await answer<City[]>(index.getAll(IDBKeyRange.lowerBound(from), count));
-    for (const city of batch.filter(test)) found.set(city.cityId, city);
-    if (batch.length < count) break;
-    // The next batch starts with the last name again, as more cities may have it.
-    from = batch[count - 1].name;
-    least = batch.filter((city) => city.name === from).length;
+  const walker = new Walker(names, test);
+  while (!walker.done) await walker.next((walker.wanted + 2) / share);
+  return walker.screen;
+}
+
+/**
+ * A screen by name of the cities with at least so many people, for code that is not told how many
+ * there are. It walks, and now and then asks whether the condition is shorter than the walk ahead.
+ */
+export async function findOut(store: IDBObjectStore, least: number): Promise<City[]> {
+  const populations = store.index('population');
+  const range = IDBKeyRange.lowerBound(least);
+  const walker = new Walker(store.index('name'), (city) => city.population >= least);
+  for (let listed = 0; !walker.done;) {
+    const { wanted, walked, found } = walker;
+    const ahead = walked ? (wanted * (walked + 1)) / (found.size + 0.5) : wanted;
+    const limit = Math.ceil(walked ? Math.min(ahead / 2, 8 * walked) : 4 * wanted);
+    if (limit > 2 * listed) {
+      listed = limit;
+      const keys = await answer<IDBValidKey[]>(populations.getAllKeys(range, limit));
+      if (keys.length < limit) return firstScreen(await answer<City[]>(populations.getAll(range)));
+    }
+    await walker.next(Math.min(ahead + 8, Math.max(40, 2 * walked)));
   }
-  return [...found.values()].slice(0, SCREEN);
+  return walker.screen;
 }
 
 /** The number of entries for each key of an index. */

@@ -3,7 +3,15 @@ import { connection, openDatabase, QueryOf } from 'ngx-indexed-db';
 import { lastValueFrom as run } from 'rxjs';
 import { contest, Ways } from './contest';
 import { check, deleteDatabase, expectSame } from './measure';
-import { byName, countEach, firstScreen, SCREEN, walk, walkInBatches } from './native-queries';
+import {
+  byName,
+  countEach,
+  findOut,
+  firstScreen,
+  SCREEN,
+  walk,
+  walkInBatches,
+} from './native-queries';
 import { Note, noteIn, roundsOf, sampler } from './session';
 import { City, createSchema, STORE, VERSION } from './side';
 import { answer, readAll } from './sides/native';
@@ -74,6 +82,7 @@ async function measureQueries(cities: City[], note: Note, onlyLimited?: boolean)
               firstScreen,
             ),
         ],
+        unhinted: [() => findOut(raw.transaction(STORE).objectStore(STORE), least)],
       },
       sorted.filter(large).slice(0, SCREEN),
     );
@@ -99,7 +108,7 @@ async function measureQueries(cities: City[], note: Note, onlyLimited?: boolean)
   await deleteDatabase(name);
 
   async function others(): Promise<void> {
-    for (const share of [0.01, 0.1, 0.2, 0.5, 1, 2, 4, 10, 30, 100]) {
+    for (const share of [0.01, 0.1, 0.2, 0.25, 0.5, 1, 2, 4, 10, 30, 100]) {
       await firstOf(`First 30 by name, where ${share}% match`, (cities.length * share) / 100);
     }
 
