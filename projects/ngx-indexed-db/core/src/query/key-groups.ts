@@ -68,32 +68,31 @@ function* groupKeys(
   };
 
   let patience = SHORT_RUN;
+  const end = offset + limit;
   const ranges = descending ? [...spec.ranges] : [...spec.ranges].reverse();
-  for (
-    let range;
-    groups.length < offset + limit && matching?.size !== 0 && (range = ranges.pop());
-  ) {
-    const request = source.openKeyCursor(
-      toNativeRange(range, environment),
-      descending ? 'prev' : 'next',
-    );
+  const open = (): IDBRequest<IDBCursor | null> =>
+    source.openKeyCursor(toNativeRange(ranges.at(-1)!, environment), descending ? 'prev' : 'next');
+  for (let opened; groups.length < end && matching?.size !== 0 && ranges.length;) {
+    const request = opened ?? open();
+    const range = ranges.pop()!;
     let group: KeyGroup | undefined;
-    for (
-      let cursor;
-      groups.length < offset + limit && (cursor = yield* result(request));
-      cursor.continue()
-    ) {
+    opened = undefined;
+    for (let cursor; groups.length < end && (cursor = yield* result(request)); cursor.continue()) {
       const key = cursor.key as Key;
       if (!group || compareKeys(key, group.key)) {
         close(group);
         group = { key, count: 0, members: [] };
       }
       if (group.members.push(cursor.primaryKey as Key) < patience) continue;
-      if (matching || withMembers) group.members = (yield* result(source.getAllKeys(key))) as Key[];
-      else group.count = yield* result(source.count(key));
+      const run = matching || withMembers ? source.getAllKeys(key) : source.count(key);
+      ranges.push(...behind([range], key, descending));
+      // The next cursor shares this round trip, if it is sure to be needed.
+      if (ranges.length && groups.length + 1 < end) opened = open();
+      const found = yield* result(run as IDBRequest<number | Key[]>);
+      if (typeof found === 'number') group.count = found;
+      else group.members = found;
       // Long runs come together, so after one the next key is taken to have one too.
       patience = (group.count || group.members.length) > 1 ? 1 : SHORT_RUN;
-      ranges.push(...behind([range], key, descending));
       break;
     }
     close(group);
