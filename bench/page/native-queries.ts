@@ -90,6 +90,17 @@ export async function findOut(store: IDBObjectStore, least: number): Promise<Cit
   return walker.screen;
 }
 
+/** The rows of the narrowest condition, for code that is not told which that is. */
+export async function narrowest(conditions: [IDBIndex, IDBKeyRange][]): Promise<City[]> {
+  for (let limit = 64; ; limit *= 4) {
+    const lists = await Promise.all(
+      conditions.map(([index, range]) => answer<IDBValidKey[]>(index.getAllKeys(range, limit))),
+    );
+    const ended = conditions.find((_, i) => lists[i].length < limit);
+    if (ended) return answer(ended[0].getAll(ended[1]));
+  }
+}
+
 /** The number of entries for each key of an index. */
 export async function countEach(index: IDBIndex): Promise<unknown[]> {
   const counts: Promise<unknown>[] = [];

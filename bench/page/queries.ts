@@ -8,6 +8,7 @@ import {
   countEach,
   findOut,
   firstScreen,
+  narrowest,
   SCREEN,
   walk,
   walkInBatches,
@@ -119,8 +120,21 @@ async function measureQueries(cities: City[], note: Note, onlyLimited?: boolean)
       'One small country, and a wide range of population',
       {
         ours: ours(q.$index('country').$eq('NO').$and(q.$index('population').$gte(1000))),
-        Dexie: [() => table.where({ country: 'NO' }).and(inhabited).toArray()],
+        Dexie: [
+          () => table.where({ country: 'NO' }).and(inhabited).toArray(),
+          () => table.where({ country: 'NO' }).toArray((all) => all.filter(inhabited)),
+        ],
         native: [async () => (await inCountry('NO')).filter(inhabited)],
+        unhinted: [
+          async () => {
+            const countries = index('country');
+            const all = await narrowest([
+              [countries, IDBKeyRange.only('NO')],
+              [countries.objectStore.index('population'), IDBKeyRange.lowerBound(1000)],
+            ]);
+            return all.filter((city) => city.country === 'NO' && inhabited(city));
+          },
+        ],
       },
       cities.filter((city) => city.country === 'NO' && inhabited(city)),
       false,
