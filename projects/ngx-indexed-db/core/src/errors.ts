@@ -200,6 +200,7 @@ export function requireName(kind: 'store' | 'index', name: string, names: DOMStr
   if (!names.contains(name)) throw unknownName(kind, name, names);
 }
 
+/** The `not-found` error for a name, with those that exist. */
 export function unknownName(
   kind: 'store' | 'index',
   name: string,

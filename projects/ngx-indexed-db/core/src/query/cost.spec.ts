@@ -2,6 +2,7 @@ import { ApplicationRef } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import { count, tap } from 'rxjs';
 import {
+  classes,
   Db,
   ids,
   otherTab,
@@ -191,6 +192,21 @@ describe(`among ${ROWS} rows`, () => {
     await run(store.insert({ id: ROWS, age: 0 }));
     await stable();
     expect([live.last()[0].count, seen.keys < 10]).toEqual([2, true]);
+  });
+
+  it('countByKey counts one key and finds the next in the same round trip', async () => {
+    const { prototype } = classes.IDBIndex;
+    const { openKeyCursor } = prototype;
+    const counts = spyOn(prototype, 'count').and.callThrough();
+    const states: unknown[] = [];
+    spyOn(prototype, 'openKeyCursor').and.callFake(function (this: IDBIndex, ...args) {
+      states.push(counts.calls.all().at(-1)?.returnValue.readyState);
+      return openKeyCursor.apply(this, args);
+    });
+    expect(await run(store.countByKey(query.$index('tags').$limit(3)))).toEqual(
+      range(3).map((key) => ({ key, count: 500 })),
+    );
+    expect(states).toEqual([undefined, 'pending', 'pending']);
   });
 
   it('a live countByKey under a narrow condition looks the written rows up', async () => {
