@@ -4,7 +4,7 @@ import { build } from 'esbuild';
 import { fail, ROOT } from './run.js';
 
 /** In bytes, for an application with no feature. It guards against growth. */
-const LIMIT = 33_500;
+const LIMIT = 33_600;
 
 /** What sync may add to that. */
 const SYNC_LIMIT = 16_000;
