@@ -193,6 +193,24 @@ describe('a live query', () => {
     expect([Object.keys(proto), proto.n]).toEqual([['__proto__'], undefined]);
   });
 
+  it('emits for a field or a hole that comes or goes, and not for the order of fields', async () => {
+    const live = await watching(store.watchAll(store.query().$limit(1)));
+    const values = [
+      { a: undefined },
+      { b: undefined },
+      { b: undefined, a: 1 },
+      { a: 1 },
+      {},
+      [],
+      Array(2),
+      [undefined, undefined],
+      { 0: undefined, 1: undefined },
+      { a: 1, b: 2 },
+    ];
+    for (const value of [...values, { b: 2, a: 1 }]) await write(store.upsert({ id: 0, value }));
+    expect(live.values.slice(1).map(([each]) => each.value)).toEqual(values);
+  });
+
   it('emits for a change deep inside a row that was made in place and saved', async () => {
     await write(store.upsert({ id: 0, visits: [{ on: new Date(1) }] }));
     const live = await watching(store.watchAll(store.query().$limit(1)));
