@@ -17,8 +17,8 @@ export interface FeedSource {
   refreshLater(): void;
 }
 
-/** A row read by its key costs about as much as this many in a batch. */
-const LOOKUP_COST = 5;
+/** A row read by its key costs about as much as this many read afresh: more in Firefox, fewer in Chromium. */
+const LOOKUP_COST = 7;
 
 /** Up to this many keys are looked up however small the answers are. */
 const FEW_KEYS = 100;
