@@ -49,7 +49,7 @@ export async function measureSearch(): Promise<void> {
     const ways: Ways<Entry[]> = { native: nativePlans(raw, text) };
     for (const [name, engine] of Object.entries(engines)) ways[name] = [() => engine.search(text)];
     const check = (found: Entry[], side: string): void =>
-      short.check(text, found, side === 'ours' || side === 'native' ? 'id' : undefined);
+      short.check(text, found, side === 'ours' ? 'id' : undefined);
     await contest(`${kind}: \`${text}\``, ways, check, roundsOf(11), note);
   }
   raw.close();
