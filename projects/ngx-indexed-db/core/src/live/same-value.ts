@@ -18,8 +18,9 @@ export function sameValue(
   // Meeting an object again means a cycle or a shared part, which the other side must mirror.
   if (met.has(a)) return met.get(a) === b;
   met.set(a, b);
-  if (type === 'Object' || type === 'Array')
+  if (type === 'Object' || type === 'Array') {
     return sameFields(a as Fields, b as Fields, trustBlobs, met);
+  }
   const left = contents(a!, trustBlobs);
   const right = contents(b as object, trustBlobs);
   return (
