@@ -4,7 +4,7 @@ import { keyId, KeyId } from './key-text';
 import { compareKeys, Key } from './keys';
 import { Matcher, Position } from './matcher';
 import { Plan, Planner } from './planner';
-import { includes, isOneKey } from './ranges';
+import { includes, isOneRun } from './ranges';
 import { Entry, Scanner } from './scanner';
 import { Condition, conditionsIn } from './spec';
 import { Tally } from './tally';
@@ -29,8 +29,7 @@ const SAMPLE = 8;
 
 /** Whether a condition can have several entries for one row. */
 export function repeatsRows(store: StoreContext, { index, ranges }: Condition): boolean {
-  const isOneRun = ranges.length === 1 && isOneKey(ranges[0]);
-  return index !== undefined && store.shape(index).multiEntry && !isOneRun;
+  return index !== undefined && store.shape(index).multiEntry && !isOneRun(ranges);
 }
 
 /** Runs plans: gives each row that matches a query once, a batch at a time. */

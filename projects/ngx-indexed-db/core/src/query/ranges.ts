@@ -35,6 +35,11 @@ export function isOneKey({ lower, upper }: Range): boolean {
   return lower !== undefined && upper !== undefined && !compareKeys(lower, upper);
 }
 
+/** Whether ranges ask for a single key, whose entries are in the order of the primary key. */
+export function isOneRun(ranges: Ranges): boolean {
+  return ranges.length === 1 && isOneKey(ranges[0]);
+}
+
 export function anyOf(keys: readonly Key[]): Ranges {
   return [...keys]
     .sort(compareKeys)

@@ -1,5 +1,5 @@
 import { StoreContext } from '../transaction/store-context';
-import { intersect, isOneKey, Ranges, unite } from './ranges';
+import { intersect, isOneRun, Ranges, unite } from './ranges';
 import { Condition, EVERYTHING, QuerySpec, restricts } from './spec';
 
 /** A walk takes a round trip for each range. With more than this, the planner may do better to test rows. */
@@ -40,7 +40,7 @@ export function asOneRun(spec: QuerySpec): QuerySpec | undefined {
   const asksMore = restricts(spec) || spec.choices.length > 0 || spec.filtered;
   if (others.length !== 1 || asksMore) return undefined;
   const [{ index, ranges }] = others;
-  if (ranges.length !== 1 || !isOneKey(ranges[0])) return undefined;
+  if (!isOneRun(ranges)) return undefined;
   return { ...spec, index, ranges, others: [], unique: false };
 }
 
